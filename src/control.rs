@@ -1,0 +1,171 @@
+//! Seeds, deadlines, cancellation and progress: what every long computation is handed.
+
+use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::vector::Isa;
+use crate::{Interruption, Result};
+
+/// How a computation is seeded, stopped and watched. The default never stops it.
+///
+/// ```
+/// use std::time::Duration;
+/// use polycp::{Cancellation, Control, Interruption};
+///
+/// let handle = Cancellation::new();
+/// let control = Control::new().timeout(Duration::from_secs(3600)).cancellation(&handle);
+/// assert_eq!(control.interruption(), None);
+/// handle.cancel();
+/// assert_eq!(control.interruption(), Some(Interruption::Cancelled));
+/// ```
+#[derive(Clone, Default)]
+pub struct Control {
+    seed: u64,
+    deadline: Option<Instant>,
+    cancellation: Option<Cancellation>,
+    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) isa: Isa,
+}
+
+impl Control {
+    /// Seed 0, no deadline, no cancellation and no reports.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Seeds the choice of primes, separating forms and perturbations.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Stops work at `deadline`.
+    #[must_use]
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.deadline = Some(deadline);
+        self
+    }
+
+    /// Stops work once `timeout` has passed, counted from now.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.deadline = Instant::now().checked_add(timeout);
+        self
+    }
+
+    /// Stops work when `handle` is cancelled.
+    #[must_use]
+    pub fn cancellation(mut self, handle: &Cancellation) -> Self {
+        self.cancellation = Some(handle.clone());
+        self
+    }
+
+    /// Calls `report` as work advances, from any thread of the pool.
+    #[must_use]
+    pub fn progress(mut self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(report));
+        self
+    }
+
+    /// Why work has to stop now, if it has to.
+    pub fn interruption(&self) -> Option<Interruption> {
+        if self.cancellation.as_ref().is_some_and(Cancellation::is_cancelled) {
+            return Some(Interruption::Cancelled);
+        }
+        let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        late.then_some(Interruption::Deadline)
+    }
+
+    /// The check that long loops make every few milliseconds at most.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.interruption().map_or(Ok(()), |why| Err(why.into()))
+    }
+
+    pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) {
+        if let Some(report) = &self.progress {
+            report(Progress { stage, done, total });
+        }
+    }
+
+    /// A generator that depends on the seed and on `subject`, so that no input can be built
+    /// around the numbers it will meet.
+    pub(crate) fn random(&self, subject: impl Hash) -> fastrand::Rng {
+        let mut hasher = DefaultHasher::new();
+        (self.seed, subject).hash(&mut hasher);
+        fastrand::Rng::with_seed(hasher.finish())
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control")
+            .field("seed", &self.seed)
+            .field("deadline", &self.deadline)
+            .field("cancellation", &self.cancellation)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A handle that stops computations from another thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// A handle that is not cancelled yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops every computation that was given this handle, now and later.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// One report to a progress callback.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    stage: Stage,
+    done: u64,
+    total: Option<u64>,
+}
+
+impl Progress {
+    /// The kind of work that advanced.
+    pub fn stage(&self) -> Stage {
+        self.stage
+    }
+
+    /// The units finished in this stage.
+    pub fn done(&self) -> u64 {
+        self.done
+    }
+
+    /// The units in this stage, where that is known.
+    pub fn total(&self) -> Option<u64> {
+        self.total
+    }
+}
+
+/// A kind of work, and with it the unit that [`Progress`] counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Branch and prune; counts subtrees.
+    Search,
+    /// Solving faces one by one; counts faces.
+    Faces,
+    /// A Gröbner basis; counts matrices.
+    Groebner,
+    /// Lifting a modular result to the rationals; counts primes.
+    Lifting,
+}

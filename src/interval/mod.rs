@@ -1,0 +1,5 @@
+//! Rigorous enclosures, Newton tests, and branch and prune.
+
+mod ball;
+
+pub(crate) use ball::Ball;

@@ -1,0 +1,17 @@
+//! Polynomials over the rationals: sparse in many variables, dense in one.
+//!
+//! ```
+//! use polycp::{Rational, variables};
+//!
+//! let [x, y] = variables();
+//! let p = (&x + &y) * (&x - &y) + 1;
+//! assert_eq!(p.to_string(), "x1^2 - x2^2 + 1");
+//! assert_eq!(p.evaluate(&[Rational::from(3), Rational::from(2)])?, 6);
+//! # Ok::<(), polycp::Error>(())
+//! ```
+
+mod display;
+mod multivariate;
+mod operators;
+
+pub use multivariate::{Polynomial, variables};

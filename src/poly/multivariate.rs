@@ -1,0 +1,251 @@
+//! Sparse polynomials in many variables.
+
+use malachite::base::num::arithmetic::traits::{Gcd, Lcm, Pow};
+use malachite::base::num::basic::traits::{One, Zero};
+use malachite::{Natural, Rational};
+
+use crate::order::{Monomial, Order};
+use crate::{Error, Result, limits};
+
+/// A polynomial with rational coefficients in the variables x1, x2, …, which count from 0 as
+/// indices.
+///
+/// `+`, `-` and `*` take values, references, integers and rationals on either side.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Polynomial {
+    /// Descending in grevlex, with no zero coefficient.
+    pub(super) terms: Vec<(Monomial, Rational)>,
+}
+
+/// The first `N` variables.
+///
+/// ```
+/// let [x, y] = polycp::variables();
+/// assert_eq!((2 * x - y.pow(2)).to_string(), "-x2^2 + 2*x1");
+/// ```
+pub fn variables<const N: usize>() -> [Polynomial; N] {
+    std::array::from_fn(Polynomial::variable)
+}
+
+impl Polynomial {
+    /// The variable with this index, counted from 0.
+    pub fn variable(index: usize) -> Self {
+        Self { terms: vec![(Monomial::power(index, 1), Rational::ONE)] }
+    }
+
+    /// A constant.
+    pub fn constant(value: impl Into<Rational>) -> Self {
+        Self::from_terms([(Monomial::default(), value.into())])
+    }
+
+    /// The sum of these terms, which may come in any order and repeat.
+    pub fn from_terms(terms: impl IntoIterator<Item = (Monomial, Rational)>) -> Self {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.sort_by(|a, b| b.0.cmp(&a.0));
+        terms.dedup_by(|next, kept| {
+            let alike = next.0 == kept.0;
+            if alike {
+                kept.1 += &next.1;
+            }
+            alike
+        });
+        terms.retain(|term| term.1 != 0);
+        Self { terms }
+    }
+
+    /// The non-zero terms, largest first in grevlex.
+    pub fn terms(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (&Monomial, &Rational)> + DoubleEndedIterator + Clone {
+        self.terms.iter().map(|(monomial, coefficient)| (monomial, coefficient))
+    }
+
+    /// The coefficient of `monomial`.
+    pub fn coefficient(&self, monomial: &Monomial) -> Rational {
+        let found = self.terms.binary_search_by(|term| monomial.cmp(&term.0));
+        found.map_or(Rational::ZERO, |index| self.terms[index].1.clone())
+    }
+
+    /// The largest term in `order`, unless the polynomial is zero.
+    pub fn leading_term(&self, order: Order) -> Option<(&Monomial, &Rational)> {
+        match order {
+            Order::Grevlex => self.terms().next(),
+            _ => self.terms().max_by(|a, b| order.compare(a.0, b.0)),
+        }
+    }
+
+    /// Whether there is no term.
+    pub fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// The value, if no variable occurs.
+    pub fn to_constant(&self) -> Option<Rational> {
+        (self.degree() == 0).then(|| self.constant_term())
+    }
+
+    /// The total degree; 0 for every constant, zero included.
+    pub fn degree(&self) -> u32 {
+        self.terms.first().map_or(0, |term| term.0.degree())
+    }
+
+    /// The degree in one variable.
+    pub fn degree_in(&self, variable: usize) -> u32 {
+        self.terms().map(|term| term.0.exponent(variable)).max().unwrap_or(0)
+    }
+
+    /// The terms of total degree `degree`.
+    pub fn homogeneous_part(&self, degree: u32) -> Self {
+        Self { terms: self.terms.iter().filter(|t| t.0.degree() == degree).cloned().collect() }
+    }
+
+    /// This polynomial to a power.
+    pub fn pow(&self, exponent: u32) -> Self {
+        let mut power = Self::constant(1);
+        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+            power = &power * &power;
+            if exponent >> bit & 1 == 1 {
+                power = &power * self;
+            }
+        }
+        power
+    }
+
+    /// The partial derivative in `variable`.
+    pub fn derivative(&self, variable: usize) -> Self {
+        let divisor = Monomial::power(variable, 1);
+        Self::from_terms(self.terms().filter_map(|(monomial, coefficient)| {
+            let factor = Rational::from(monomial.exponent(variable));
+            Some((monomial.checked_div(&divisor)?, coefficient * factor))
+        }))
+    }
+
+    /// The value at `point`.
+    ///
+    /// # Errors
+    /// If `point` has no coordinate for a variable that occurs, or the degree is past its limit.
+    pub fn evaluate(&self, point: &[Rational]) -> Result<Rational> {
+        self.validate(point.len())?;
+        Ok(self.at(point))
+    }
+
+    /// The result of putting `value` for `variable`.
+    ///
+    /// ```
+    /// let [x, y] = polycp::variables();
+    /// assert_eq!((&x * &y).substitute(0, &(&y + 1)), y.pow(2) + y);
+    /// ```
+    pub fn substitute(&self, variable: usize, value: &Self) -> Self {
+        self.compose(|i| if i == variable { value.clone() } else { Self::variable(i) })
+    }
+
+    /// The result of putting `image(i)` for each variable `i` at once.
+    pub fn compose(&self, image: impl Fn(usize) -> Self) -> Self {
+        let mut powers = std::collections::BTreeMap::new();
+        let mut terms = Vec::with_capacity(self.terms.len());
+        for (monomial, coefficient) in self.terms() {
+            let mut product = Self::constant(coefficient.clone());
+            for (variable, exponent) in monomial.powers() {
+                let power = powers.entry((variable, exponent));
+                product = &product * &*power.or_insert_with(|| image(variable).pow(exponent));
+            }
+            terms.extend(product.terms);
+        }
+        Self::from_terms(terms)
+    }
+
+    /// The value at a point that has a coordinate for every variable.
+    pub(crate) fn at(&self, point: &[Rational]) -> Rational {
+        let term = |(monomial, coefficient): (&Monomial, &Rational)| {
+            let powers = monomial.powers().map(|(i, e)| (&point[i]).pow(u64::from(e)));
+            powers.fold(coefficient.clone(), |product, power| product * power)
+        };
+        self.terms().map(term).sum()
+    }
+
+    pub(crate) fn constant_term(&self) -> Rational {
+        self.coefficient(&Monomial::default())
+    }
+
+    /// One more than the largest index of a variable that occurs.
+    pub(crate) fn variable_count(&self) -> usize {
+        let last = self.terms().filter_map(|term| term.0.powers().next_back());
+        last.map(|power| power.0.saturating_add(1)).max().unwrap_or(0)
+    }
+
+    /// The variables that occur, in order.
+    pub(crate) fn occurring(&self) -> Vec<usize> {
+        let mut all: Vec<_> = self.terms().flat_map(|t| t.0.powers().map(|p| p.0)).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// Checks that only the first `count` variables occur and that the degree is within its limit.
+    pub(crate) fn validate(&self, count: usize) -> Result<()> {
+        match self.variable_count() {
+            used if used > count => Err(Error::UnknownVariable { index: used - 1, count }),
+            _ => limits::DEGREE.check(self.degree()),
+        }
+    }
+
+    /// The positive multiple whose coefficients are coprime integers.
+    pub(crate) fn primitive(&self) -> Self {
+        if self.is_zero() {
+            return Self::default();
+        }
+        let coefficients = || self.terms().map(|term| term.1);
+        let above = coefficients().fold(Natural::ONE, |all, c| all.lcm(c.denominator_ref()));
+        let below = coefficients().fold(Natural::ZERO, |all, c| all.gcd(c.numerator_ref()));
+        self.times_term(&Monomial::default(), &Rational::from_naturals(above, below))
+    }
+
+    pub(crate) fn times_term(&self, monomial: &Monomial, coefficient: &Rational) -> Self {
+        let terms = self.terms().map(|(m, c)| (m * monomial, c * coefficient));
+        Self { terms: terms.filter(|term| term.1 != 0).collect() }
+    }
+
+    pub(super) fn plus(mut self, other: &Self) -> Self {
+        // The stable sort merges the two sorted runs in linear time.
+        self.terms.extend_from_slice(&other.terms);
+        Self::from_terms(self.terms)
+    }
+
+    pub(super) fn negated(mut self) -> Self {
+        for term in &mut self.terms {
+            term.1 = -std::mem::take(&mut term.1);
+        }
+        self
+    }
+
+    pub(super) fn times(&self, other: &Self) -> Self {
+        let (short, long) =
+            if self.terms.len() <= other.terms.len() { (self, other) } else { (other, self) };
+        long.times_terms(&short.terms)
+    }
+
+    /// Halving keeps like terms merged, so memory follows the result and not the pairs of terms.
+    fn times_terms(&self, terms: &[(Monomial, Rational)]) -> Self {
+        match terms {
+            [] => Self::default(),
+            [(monomial, coefficient)] => self.times_term(monomial, coefficient),
+            _ => {
+                let (high, low) = terms.split_at(terms.len() / 2);
+                let halves = [high, low].map(|half| self.times_terms(half).terms);
+                Self::from_terms(halves.into_iter().flatten())
+            }
+        }
+    }
+}
+
+impl std::iter::Sum for Polynomial {
+    fn sum<I: Iterator<Item = Self>>(summands: I) -> Self {
+        Self::from_terms(summands.flat_map(|summand| summand.terms))
+    }
+}
+
+impl std::iter::Product for Polynomial {
+    fn product<I: Iterator<Item = Self>>(factors: I) -> Self {
+        factors.fold(Self::constant(1), |product, factor| product.times(&factor))
+    }
+}

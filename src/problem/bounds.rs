@@ -1,0 +1,103 @@
+//! The range of one variable.
+
+use malachite::Rational;
+
+/// The range l ≤ x ≤ u of one variable; by default x ≥ 0.
+///
+/// A solution has f ≥ 0 where x = l < u, f ≤ 0 where x = u > l, and f = 0 strictly between.
+///
+/// ```
+/// use polycp::{Bounds, Rational};
+///
+/// assert_eq!(Bounds::default(), Bounds::at_least(0));
+/// assert_eq!(Bounds::between(-1, 5).upper(), Some(&Rational::from(5)));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Bounds {
+    pub(crate) lower: Option<Rational>,
+    pub(crate) upper: Option<Rational>,
+}
+
+/// Where a variable is within its [`Bounds`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Side {
+    /// At its lower bound, as a fixed variable always is.
+    Lower,
+    /// Strictly between its bounds, so that its function is zero.
+    Inside,
+    /// At its upper bound.
+    Upper,
+}
+
+impl Default for Bounds {
+    fn default() -> Self {
+        Self::at_least(0)
+    }
+}
+
+impl Bounds {
+    /// No bound: the function is an equation.
+    pub fn free() -> Self {
+        Self { lower: None, upper: None }
+    }
+
+    /// x ≥ `lower`.
+    pub fn at_least(lower: impl Into<Rational>) -> Self {
+        Self { lower: Some(lower.into()), upper: None }
+    }
+
+    /// x ≤ `upper`.
+    pub fn at_most(upper: impl Into<Rational>) -> Self {
+        Self { lower: None, upper: Some(upper.into()) }
+    }
+
+    /// `lower` ≤ x ≤ `upper`. Solving reports an empty range as an error.
+    pub fn between(lower: impl Into<Rational>, upper: impl Into<Rational>) -> Self {
+        Self { lower: Some(lower.into()), upper: Some(upper.into()) }
+    }
+
+    /// x = `value`, whatever the sign of its function.
+    pub fn fixed(value: impl Into<Rational>) -> Self {
+        let value = value.into();
+        Self::between(value.clone(), value)
+    }
+
+    /// The lower bound, if there is one.
+    pub fn lower(&self) -> Option<&Rational> {
+        self.lower.as_ref()
+    }
+
+    /// The upper bound, if there is one.
+    pub fn upper(&self) -> Option<&Rational> {
+        self.upper.as_ref()
+    }
+
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.lower.is_some() && self.lower == self.upper
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!((&self.lower, &self.upper), (Some(lower), Some(upper)) if lower > upper)
+    }
+
+    /// The sides that the variable can be on.
+    pub(crate) fn sides(&self) -> &'static [Side] {
+        match (&self.lower, &self.upper) {
+            _ if self.is_fixed() => &[Side::Lower],
+            (None, None) => &[Side::Inside],
+            (Some(_), None) => &[Side::Lower, Side::Inside],
+            (None, Some(_)) => &[Side::Upper, Side::Inside],
+            (Some(_), Some(_)) => &[Side::Lower, Side::Upper, Side::Inside],
+        }
+    }
+
+    /// The variable's value on `side`, unless that is the inside.
+    pub(crate) fn value(&self, side: Side) -> Option<&Rational> {
+        match side {
+            Side::Lower => self.lower(),
+            Side::Inside => None,
+            Side::Upper => self.upper(),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! A complementarity problem as plain data, and the faces of its box.
+
+mod bounds;
+
+pub use bounds::{Bounds, Side};
+
+use crate::{Error, Polynomial, Result, limits};
+
+/// Variable `i` lies within `bounds[i]` and is paired with `functions[i]`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Problem {
+    pub names: Vec<String>,
+    pub functions: Vec<Polynomial>,
+    pub bounds: Vec<Bounds>,
+}
+
+/// A relatively open face of the box: where each variable is. The faces partition the box.
+pub(crate) type Face = Vec<Side>;
+
+/// Which solutions are wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    All,
+    /// One, whichever is found first in a fixed order.
+    Any,
+    /// Those of least Euclidean norm.
+    LeastNorm,
+    /// Those with the fewest non-zero coordinates.
+    Sparsest,
+}
+
+impl Problem {
+    /// The problem on the orthant, in x1, x2, …
+    pub fn new(functions: Vec<Polynomial>) -> Self {
+        let names = (1..=functions.len()).map(|i| format!("x{i}")).collect();
+        Self { names, bounds: vec![Bounds::default(); functions.len()], functions }
+    }
+
+    pub fn size(&self) -> usize {
+        self.functions.len()
+    }
+
+    /// What every algorithm below the public entry points takes for granted.
+    pub fn validate(&self) -> Result<()> {
+        limits::VARIABLES.check(self.size())?;
+        Error::check_size("the number of names", self.size(), self.names.len())?;
+        Error::check_size("the number of bounds", self.size(), self.bounds.len())?;
+        if let Some(i) = self.bounds.iter().position(Bounds::is_empty) {
+            return Err(Error::EmptyBounds { variable: self.names[i].clone() });
+        }
+        self.functions.iter().try_for_each(|f| f.validate(self.size()))
+    }
+}
