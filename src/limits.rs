@@ -24,6 +24,26 @@ pub const VARIABLES: Limit = Limit::new("the number of variables", 1_000);
 /// The total degree of a polynomial, and so each exponent.
 pub const DEGREE: Limit = Limit::new("the degree", 10_000);
 
+/// The size of a file or of a text to parse: 16 MiB.
+pub const FILE_SIZE: Limit = Limit::new("the file size in bytes", 1 << 24);
+
+/// How many brackets may be open at once.
+pub const NESTING: Limit = Limit::new("the nesting of brackets", 200);
+
+/// The decimal digits of a numerator or a denominator that is read, or computed while reading.
+pub const DIGITS: Limit = Limit::new("the digits of a number", 100_000);
+
+/// The terms of all the sums in one text, with products expanded and like terms not yet merged.
+pub const TERMS: Limit = Limit::new("the number of expanded terms", 2_000_000);
+
+/// The arithmetic that reading one text may take, in steps of some nanoseconds each.
+///
+/// Terms of ordinary size that are written out in full take none.
+pub const WORK: Limit = Limit::new("the work of expanding the input", 50_000_000);
+
+/// The payoffs of one game: its strategy profiles times its players.
+pub const PAYOFFS: Limit = Limit::new("the number of payoffs", 2_000_000);
+
 impl Limit {
     pub(crate) const fn new(subject: &'static str, maximum: u64) -> Self {
         Self { subject, maximum }

@@ -10,8 +10,11 @@
 //! # Ok::<(), polycp::Error>(())
 //! ```
 
+mod coefficient;
 mod display;
 mod multivariate;
 mod operators;
+pub(crate) mod parse;
 
+pub use coefficient::{Float, rational};
 pub use multivariate::{Polynomial, variables};

@@ -1,6 +1,7 @@
 //! A complementarity problem as plain data, and the faces of its box.
 
 mod bounds;
+mod file;
 
 pub use bounds::{Bounds, Side};
 

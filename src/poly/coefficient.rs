@@ -1,0 +1,146 @@
+//! Exact coefficients from text and from floats.
+
+use std::sync::LazyLock;
+
+use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::num::basic::traits::Zero;
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Natural, Rational};
+
+use super::parse::{Source, is_blank, quote};
+use crate::{Error, Result, limits};
+
+/// What a float stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Float {
+    /// Its exact binary value: `0.1` is 3602879701896397/2⁵⁵.
+    Binary,
+    /// The shortest decimal that rounds to it: `0.1` is 1/10.
+    Decimal,
+}
+
+impl Float {
+    /// The number that `value` stands for.
+    ///
+    /// ```
+    /// use polycp::poly::Float;
+    ///
+    /// assert_eq!(Float::Decimal.to_rational(0.1)?.to_string(), "1/10");
+    /// assert_eq!(Float::Binary.to_rational(0.1)?.to_string(), "3602879701896397/36028797018963968");
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for NaN and the infinities.
+    pub fn to_rational(self, value: f64) -> Result<Rational> {
+        let binary = Rational::try_from(value)
+            .map_err(|_| Error::Invalid(format!("{value} is not a finite number")))?;
+        match self {
+            Self::Binary => Ok(binary),
+            Self::Decimal => rational(&format!("{value:e}")),
+        }
+    }
+}
+
+/// The exact value of an integer, a decimal with or without an exponent, or a fraction of these.
+///
+/// ```
+/// use polycp::poly::rational;
+///
+/// assert_eq!(rational("-2.5e-1")?, rational("-1/4")?);
+/// assert!(rational("1,5").is_err());
+/// # Ok::<(), polycp::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Parse`] for anything else, for a zero denominator, and past [`limits::DIGITS`].
+pub fn rational(text: &str) -> Result<Rational> {
+    let source = Source::new(text)?;
+    rational_at(source, 0, source.text)
+}
+
+/// As [`rational`], for the `text` that stands at `at` in `source`.
+pub(crate) fn rational_at(source: Source<'_>, at: usize, text: &str) -> Result<Rational> {
+    let part = |at: usize, part: &str| {
+        let at = at + part.len() - part.trim_start_matches(is_blank).len();
+        let part = part.trim_matches(is_blank);
+        let digits = part.strip_prefix(['+', '-', '−', '–']).unwrap_or(part);
+        if digits.is_empty() || number_length(digits) < digits.len() {
+            let hint = "write a number like 3, -1/4, 0.25 or 1e-3, with a decimal point";
+            return Err(source.error(at, format!("{} is not a number", quote(text)), hint));
+        }
+        let value = number_value(digits).map_err(|error| source.locate(at, error))?;
+        Ok(if part.starts_with(['-', '−', '–']) { -value } else { value })
+    };
+    let Some((above, below)) = text.split_once('/') else { return part(at, text) };
+    let below_at = at + above.len() + 1;
+    let (above, below) = (part(at, above)?, part(below_at, below)?);
+    if below == 0 {
+        return Err(source.locate(below_at, Error::DivisionByZero));
+    }
+    let value = above / below;
+    check_digits(&value).map_err(|error| source.locate(at, error))?;
+    Ok(value)
+}
+
+/// The length of the unsigned decimal that `text` starts with, exponent included; 0 for none.
+pub(super) fn number_length(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let digits = |from: usize| bytes[from..].iter().take_while(|b| b.is_ascii_digit()).count();
+    let whole = digits(0);
+    let mantissa =
+        if bytes.get(whole) == Some(&b'.') { whole + 1 + digits(whole + 1) } else { whole };
+    if whole == 0 && mantissa <= 1 {
+        return 0;
+    }
+    let mark = match bytes[mantissa..] {
+        [b'e' | b'E', ..] => mantissa + 1,
+        // Mathematica writes 1.5*^-3.
+        [b'*', b'^', ..] => mantissa + 2,
+        _ => return mantissa,
+    };
+    let sign = ["+", "-", "−", "–"].into_iter().find(|sign| text[mark..].starts_with(sign));
+    let start = mark + sign.map_or(0, str::len);
+    match digits(start) {
+        0 => mantissa,
+        count => start + count,
+    }
+}
+
+/// The value of a text that [`number_length`] accepts whole.
+pub(super) fn number_value(text: &str) -> Result<Rational> {
+    if let Ok(small) = text.parse::<u64>() {
+        return Ok(small.into());
+    }
+    let (mantissa, exponent) = text.split_once(['e', 'E', '*']).unwrap_or((text, "0"));
+    let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let too_long = || Error::Limit(limits::DIGITS);
+    limits::DIGITS.check(whole.len() + decimals.len())?;
+    let size = exponent.trim_start_matches(|c: char| !c.is_ascii_digit());
+    let size = i64::from(size.parse::<u32>().map_err(|_| too_long())?);
+    let shift =
+        if exponent.contains(['-', '−', '–']) { -size } else { size } - decimals.len() as i64;
+    limits::DIGITS.check(shift.unsigned_abs())?;
+    let digits: Natural = [whole, decimals].concat().parse().map_err(|_| too_long())?;
+    if digits == 0u32 {
+        return Ok(Rational::ZERO);
+    }
+    let scale = Natural::from(10u32).pow(shift.unsigned_abs());
+    let value =
+        if shift < 0 { Rational::from_naturals(digits, scale) } else { (digits * scale).into() };
+    check_digits(&value)?;
+    Ok(value)
+}
+
+/// Checks the numerator and the denominator against [`limits::DIGITS`].
+pub(super) fn check_digits(value: &Rational) -> Result<()> {
+    static TOO_LONG: LazyLock<Natural> =
+        LazyLock::new(|| Natural::from(10u32).pow(limits::DIGITS.maximum()));
+    let largest = value.numerator_ref().max(value.denominator_ref());
+    // A digit holds more than three bits.
+    if largest.significant_bits() > 3 * limits::DIGITS.maximum() && *largest >= *TOO_LONG {
+        return Err(Error::Limit(limits::DIGITS));
+    }
+    Ok(())
+}

@@ -1,0 +1,166 @@
+//! Arithmetic that counts its cost first, so that a short text cannot ask for a long computation.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::num::logic::traits::SignificantBits;
+use malachite::{Natural, Rational};
+
+use crate::order::Monomial;
+use crate::poly::coefficient::check_digits;
+use crate::{Error, Polynomial, Result, limits};
+
+pub(super) type Term = (Monomial, Rational);
+
+/// A token may cause this many steps for free, so text that needs no expanding is never refused.
+const FREE_STEPS: u64 = 64;
+
+/// The steps to form one product of small terms and to find its like term.
+const PAIR_STEPS: u64 = 24;
+
+/// What reading one text has used of [`limits::TERMS`] and [`limits::WORK`].
+#[derive(Default)]
+pub(crate) struct Budget {
+    terms: usize,
+    steps: u64,
+}
+
+impl Budget {
+    /// Pays for a number that was read from `length` bytes, which may be few: `1e99999`.
+    pub fn number(&mut self, value: &Rational, length: usize) -> Result<()> {
+        let size = words(value);
+        self.spend_beyond(FREE_STEPS + length as u64, size * (4 + size.isqrt() / 2))
+    }
+
+    /// Pays for a copy of a number.
+    pub fn copy(&mut self, value: &Rational) -> Result<()> {
+        self.spend_beyond(FREE_STEPS / 4, 2 * words(value))
+    }
+
+    /// Appends the terms of `summand` to those of a sum.
+    pub(super) fn gather(&mut self, terms: &mut Vec<Term>, summand: Polynomial) -> Result<()> {
+        self.terms += summand.terms.len();
+        limits::TERMS.check(self.terms)?;
+        self.spend_beyond(FREE_STEPS, summand.terms().map(|term| 4 * length(term.0)).sum())?;
+        terms.extend(summand.terms);
+        Ok(())
+    }
+
+    pub(super) fn sum(&mut self, mut terms: Vec<Term>) -> Result<Polynomial> {
+        terms.sort_by(|a, b| b.0.cmp(&a.0));
+        let mut outcome = Ok(());
+        terms.dedup_by(|next, kept| {
+            let alike = next.0 == kept.0;
+            if alike && outcome.is_ok() {
+                outcome = self.add(&mut kept.1, &next.1, FREE_STEPS);
+            }
+            alike
+        });
+        terms.retain(|term| term.1 != 0);
+        outcome.map(|()| Polynomial { terms })
+    }
+
+    pub(super) fn multiply(&mut self, a: Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        limits::DEGREE.check(a.degree() + b.degree())?;
+        match (a.terms.as_slice(), b.terms.as_slice()) {
+            ([_], [term]) => self.scale(a, term, FREE_STEPS),
+            (_, [term]) => self.scale(a, term, 0),
+            _ => self.expand(&a, b),
+        }
+    }
+
+    /// `base` to a power, which is negative only if `base` is constant.
+    pub(super) fn power(&mut self, base: &Polynomial, exponent: i64) -> Result<Polynomial> {
+        let count = exponent.unsigned_abs();
+        limits::DEGREE.check(count.saturating_mul(base.degree().into()))?;
+        match base.terms.as_slice() {
+            [] if exponent < 0 => Err(Error::DivisionByZero),
+            [] => Ok(Polynomial::default()),
+            [(monomial, coefficient)] => {
+                let bits =
+                    bits(coefficient.numerator_ref()).max(bits(coefficient.denominator_ref()));
+                // A digit holds less than four bits, so this refuses only what is too long.
+                limits::DIGITS.check((bits - 1).saturating_mul(count) / 4)?;
+                let value = coefficient.pow(exponent);
+                check_digits(&value)?;
+                self.number(&value, 0)?;
+                let powers = monomial.powers().map(|(i, e)| Monomial::power(i, e * count as u32));
+                self.spend_beyond(FREE_STEPS, length(monomial).pow(2) / 2)?;
+                let monomial = powers.fold(Monomial::default(), |all, power| &all * &power);
+                Ok(Polynomial { terms: vec![(monomial, value)] })
+            }
+            // For sparse polynomials this forms fewer pairs of terms than squaring does.
+            _ => (0..count).try_fold(Polynomial::constant(1), |power, _| self.expand(&power, base)),
+        }
+    }
+
+    fn scale(&mut self, mut a: Polynomial, by: &Term, free: u64) -> Result<Polynomial> {
+        for (monomial, coefficient) in &mut a.terms {
+            let arithmetic = if by.1 == 1 { 0 } else { cost(coefficient, &by.1) };
+            self.spend_beyond(free, 4 + length(monomial) + length(&by.0) + arithmetic)?;
+            if !by.0.is_one() {
+                *monomial = &*monomial * &by.0;
+            }
+            if by.1 != 1 {
+                *coefficient *= &by.1;
+                check_digits(coefficient)?;
+            }
+        }
+        Ok(a)
+    }
+
+    fn expand(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        let pairs = a.terms.len() as u64 * b.terms.len() as u64;
+        self.spend_beyond(0, pairs * PAIR_STEPS)?;
+        let mut terms = HashMap::new();
+        for (left, right) in b.terms().flat_map(|right| a.terms().map(move |left| (left, right))) {
+            self.spend_beyond(0, 2 * (length(left.0) + length(right.0)) + cost(left.1, right.1))?;
+            let coefficient = left.1 * right.1;
+            check_digits(&coefficient)?;
+            match terms.entry(left.0 * right.0) {
+                Entry::Occupied(mut like) => self.add(like.get_mut(), &coefficient, 0)?,
+                Entry::Vacant(place) => {
+                    // A new term has to be stored and sorted.
+                    self.spend_beyond(0, 2 * PAIR_STEPS + 8 * length(place.key()))?;
+                    place.insert(coefficient);
+                }
+            }
+        }
+        Ok(Polynomial::from_terms(terms))
+    }
+
+    fn add(&mut self, sum: &mut Rational, summand: &Rational, free: u64) -> Result<()> {
+        self.spend_beyond(free, cost(sum, summand))?;
+        *sum += summand;
+        check_digits(sum)
+    }
+
+    fn spend_beyond(&mut self, free: u64, steps: u64) -> Result<()> {
+        self.steps = self.steps.saturating_add(steps.saturating_sub(free));
+        limits::WORK.check(self.steps)
+    }
+}
+
+/// The steps to add or multiply two numbers. Fractions take greatest common divisors.
+fn cost(a: &Rational, b: &Rational) -> u64 {
+    let (short, long) = (words(a).min(words(b)), words(a).max(words(b)));
+    if *a.denominator_ref() == 1u32 && *b.denominator_ref() == 1u32 {
+        long * (1 + short.isqrt()) / 2 + short
+    } else {
+        2 * long * short.isqrt() + 16 * short
+    }
+}
+
+fn bits(number: &Natural) -> u64 {
+    number.significant_bits()
+}
+
+fn words(number: &Rational) -> u64 {
+    1 + (bits(number.numerator_ref()) + bits(number.denominator_ref())) / 64
+}
+
+/// How many variables occur.
+fn length(monomial: &Monomial) -> u64 {
+    monomial.powers().count() as u64
+}
