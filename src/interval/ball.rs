@@ -28,6 +28,11 @@ impl Ball {
         Self { middle, radius: Natural::ZERO, exponent }
     }
 
+    /// Within `radius`·2^`exponent` of `middle`·2^`exponent`.
+    pub fn around(middle: Integer, radius: Natural, exponent: i64) -> Self {
+        Self { middle, radius, exponent }
+    }
+
     pub fn integer(value: &Integer, precision: u64) -> Self {
         let excess = value.significant_bits().saturating_sub(precision);
         let radius = Natural::from(excess > 0);

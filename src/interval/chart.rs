@@ -1,0 +1,162 @@
+//! The cubes that cover an unbounded domain, and the monomials of the functions on each.
+//!
+//! The finite chart has z = y, with every |y| ≤ 1. Where the unbounded variable `pivot` is the
+//! largest and at least 1 in size, its coordinate is t = 1/|y|, every other unbounded variable has
+//! z = t·y, and each function is multiplied by the power of t that clears denominators.
+
+use super::float::Interval;
+use super::row::{Lanes, has, members};
+use super::system::System;
+use crate::order::Monomial;
+
+/// Exponents are packed below this bit, and the total degree above, so keys sort by degree.
+const DEGREE_SHIFT: u32 = 120;
+
+/// The variable that is largest in a chart, and its sign.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Pivot {
+    pub variable: usize,
+    pub negative: bool,
+}
+
+/// Monomials are numbered by degree: 1, then each variable, then the rest. Divisors are included.
+pub(super) struct Chart {
+    pub pivot: Option<Pivot>,
+    /// The variables whose coordinate is t·y.
+    pub divided: Lanes,
+    pub terms: Vec<Term>,
+    /// For each variable, the monomials that it divides, highest power first.
+    pub multiples: Vec<Vec<Multiple>>,
+    /// For each term of each function, its monomial here and whether its sign changes.
+    pub places: Vec<Vec<(usize, bool)>>,
+    pub degree: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Term {
+    pub variables: Lanes,
+    pub degree: u32,
+    /// Whether the monomial is a square, and so never negative.
+    pub square: bool,
+    /// A variable, and the monomial that it multiplies to give this one.
+    pub factors: (usize, usize),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Multiple {
+    pub monomial: u32,
+    pub quotient: u32,
+    pub exponent: u32,
+}
+
+impl Chart {
+    /// The pivots of charts that cover the domain, the finite chart first.
+    pub fn pivots(system: &System) -> impl Iterator<Item = Option<Pivot>> {
+        let side = |negative| move |variable| Some(Pivot { variable, negative });
+        let free = system.unbounded() & !system.floored;
+        let far = members(system.unbounded()).map(side(false)).chain(members(free).map(side(true)));
+        std::iter::once(None).chain(far)
+    }
+
+    /// `None` if there are more than `limit` monomials, or their exponents cannot be packed.
+    pub fn new(system: &System, pivot: Option<Pivot>, limit: usize) -> Option<Self> {
+        let size = system.size();
+        // The power of t never lifts a term above its function's degree.
+        let width = system.degree.ilog2() + 1;
+        if size as u32 * width > DEGREE_SHIFT {
+            return None;
+        }
+        let key_of = |i: usize| 1u128 << DEGREE_SHIFT | 1 << (i as u32 * width);
+        let exponent = |key: u128, i: usize| (key >> (i as u32 * width)) as u32 % (1 << width);
+        let unbounded = system.unbounded();
+        let far_degree =
+            |m: &Monomial| m.powers().filter(|p| has(unbounded, p.0)).map(|p| p.1).sum::<u32>();
+
+        let mut placed = Vec::new();
+        for function in &system.functions {
+            let monomials = || function.polynomial.terms().map(|term| term.0);
+            let top = pivot.and_then(|_| monomials().map(far_degree).max()).unwrap_or(0);
+            let place = |m: &Monomial| {
+                let key: u128 = m.powers().map(|(i, e)| key_of(i) * u128::from(e)).sum();
+                let Some(Pivot { variable, negative }) = pivot else { return (key, false) };
+                let (old, new) = (exponent(key, variable), top - far_degree(m));
+                let step = key_of(variable);
+                (key - step * u128::from(old) + step * u128::from(new), negative && old % 2 == 1)
+            };
+            placed.push(monomials().map(place).collect::<Vec<_>>());
+        }
+
+        let mut keys: Vec<u128> = placed.iter().flatten().map(|place| place.0).collect();
+        keys.extend((0..size).map(key_of).chain([0]));
+        keys.sort_unstable();
+        keys.dedup();
+        for i in 0..size {
+            let known = keys.len();
+            for index in 0..known.min(limit) {
+                let key = keys[index];
+                let divisors = (1..=exponent(key, i)).map(|e| key - key_of(i) * u128::from(e));
+                for divisor in divisors {
+                    if keys[..known].binary_search(&divisor).is_ok() {
+                        break;
+                    }
+                    keys.push(divisor);
+                }
+            }
+            keys.sort();
+            if keys.len() > limit {
+                return None;
+            }
+        }
+
+        let index_of = |key: u128| keys.partition_point(|&other| other < key);
+        let mut terms = vec![Term { square: true, ..Term::default() }; keys.len()];
+        let mut multiples = vec![Vec::new(); size];
+        for (monomial, (term, &key)) in terms.iter_mut().zip(&keys).enumerate() {
+            for (i, exponent) in (0..size).map(|i| (i, exponent(key, i))).filter(|p| p.1 > 0) {
+                let quotient = index_of(key - key_of(i));
+                term.variables |= 1 << i;
+                term.degree += exponent;
+                term.square &= exponent % 2 == 0;
+                term.factors = (i, quotient);
+                let (monomial, quotient) = (monomial as u32, quotient as u32);
+                multiples[i].push(Multiple { monomial, quotient, exponent });
+            }
+        }
+        multiples.iter_mut().for_each(|list| list.sort_by_key(|m| std::cmp::Reverse(m.exponent)));
+        let locate = |places: &Vec<(u128, bool)>| {
+            places.iter().map(|&(key, flipped)| (index_of(key), flipped)).collect()
+        };
+        let places = placed.iter().map(locate).collect();
+        let divided = pivot.map_or(0, |pivot| unbounded & !(1 << pivot.variable));
+        Some(Self { pivot, divided, terms, multiples, places, degree: system.degree })
+    }
+
+    /// An enclosure of one y on the part of a box where t > 0.
+    pub fn standard(&self, variable: usize, local: impl Fn(usize) -> Interval) -> Interval {
+        self.exchange(variable, local, false)
+    }
+
+    /// An enclosure of one coordinate on a box of y, unless the box leaves the pivot's half-space.
+    pub fn local(&self, variable: usize, standard: &[Interval]) -> Option<Interval> {
+        let valid = |pivot: Pivot| (standard[pivot.variable] * pivot.sign()).low > 0.0;
+        self.pivot.is_none_or(valid).then(|| self.exchange(variable, |i| standard[i], true))
+    }
+
+    /// The change of coordinates is its own inverse, up to where the pivot's sign goes.
+    fn exchange(&self, i: usize, from: impl Fn(usize) -> Interval, signed: bool) -> Interval {
+        let Some(pivot) = self.pivot else { return from(i) };
+        let size = if signed { from(pivot.variable) * pivot.sign() } else { from(pivot.variable) };
+        match size.positive_reciprocal() {
+            factor if has(self.divided, i) => factor * from(i),
+            _ if i != pivot.variable => from(i),
+            factor if signed => factor,
+            factor => factor * pivot.sign(),
+        }
+    }
+}
+
+impl Pivot {
+    fn sign(self) -> Interval {
+        Interval::point(if self.negative { -1.0 } else { 1.0 })
+    }
+}

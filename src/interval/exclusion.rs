@@ -1,0 +1,200 @@
+//! Excluding a cell by a combination of functions that is nonnegative at every solution and
+//! negative on the cell. Finding the multipliers is guesswork; only `Combination` concludes.
+
+use super::cell::Sides;
+use super::chart::Chart;
+use super::float::Interval;
+use super::form::Form;
+use super::row::{Lanes, Row, abs, dot, has, largest, members, plus, scaled};
+
+/// Added to the diagonal, relative to it, so that dependent functions leave a pivot.
+const RIDGE: f64 = 1e-13;
+
+/// The rows of the normal matrix that are summed at once, so that they stay in registers.
+const BLOCK: usize = 4;
+
+/// One combination of the functions on a cell.
+pub(super) struct Combination<const W: usize> {
+    /// The coefficient of each live monomial.
+    coefficients: Vec<f64>,
+    /// An upper bound on the cell.
+    pub ceiling: f64,
+    /// The value at the centre.
+    constant: f64,
+    /// The summed sizes of the other coefficients.
+    spread: f64,
+    /// For each variable, its coefficient and that of its square.
+    parabolas: [(f64, f64); W],
+    weights: Vec<f64>,
+}
+
+impl<const W: usize> Combination<W> {
+    pub fn new(monomials: usize) -> Self {
+        let (coefficients, weights) = (vec![0.0; monomials], vec![0.0; monomials]);
+        let parabolas = [(0.0, 0.0); W];
+        Self { coefficients, ceiling: 0.0, constant: 0.0, spread: 0.0, parabolas, weights }
+    }
+
+    /// Improves the cell's multipliers by reweighted least squares, and says whether they exclude it.
+    #[inline(always)]
+    pub fn excludes(&mut self, chart: &Chart, form: &mut Form<W>) -> bool {
+        self.combine(chart, form);
+        for round in 0..3.0 as usize {
+            if self.ceiling < 0.0 || round > 0 && self.ceiling >= -self.constant * 0.5 {
+                break;
+            }
+            form.cell.multipliers = self.reweighted(chart, form);
+            self.combine(chart, form);
+        }
+        self.ceiling < 0.0
+    }
+
+    /// The part of [-1, 1] outside which one variable makes the combination negative.
+    #[inline(always)]
+    pub fn feasible(&self, variable: usize) -> Interval {
+        let (slope, curvature) = self.parabolas[variable];
+        let needed = peak(slope, curvature) - curvature.max(0.0) - self.ceiling;
+        let start = if needed > -slope.abs() { (needed / slope.abs()).min(1.0) } else { -1.0 };
+        if slope > 0.0 {
+            Interval { low: start, high: 1.0 }
+        } else {
+            Interval { low: -1.0, high: -start }
+        }
+    }
+
+    /// How much of the combination's spread each variable takes part in.
+    #[inline(always)]
+    pub fn blame(&self, chart: &Chart, form: &Form<W>) -> Row<W> {
+        let mut blame = [0.0; W];
+        for (&monomial, coefficient) in form.live.iter().zip(&self.coefficients) {
+            let term = &chart.terms[monomial as usize];
+            let share = coefficient.abs() / (self.spread + f64::MIN_POSITIVE)
+                * if term.degree == 1 {
+                    1.0
+                } else if term.square {
+                    1.0
+                } else {
+                    1.0
+                };
+            for variable in members(term.variables) {
+                blame[variable] += share;
+            }
+        }
+        blame
+    }
+
+    /// Takes the cell's multipliers, which are at most 1 in size and have the signs it allows.
+    #[inline(always)]
+    fn combine(&mut self, chart: &Chart, form: &Form<W>) {
+        let multipliers = form.cell.multipliers;
+        self.constant = dot(multipliers, form.rows[0]);
+        // The last summand covers underflow.
+        let mut ceiling = self.constant + dot(abs(multipliers), form.tolerance(chart)) + 1e-300;
+        let mut spread = 0.0;
+        self.parabolas = [(0.0, 0.0); W];
+        for (&monomial, slot) in form.live.iter().zip(&mut self.coefficients) {
+            let term = &chart.terms[monomial as usize];
+            let coefficient = dot(multipliers, form.rows[monomial as usize]);
+            *slot = coefficient;
+            spread += coefficient.abs();
+            match (term.degree, term.square) {
+                (1, _) => self.parabolas[term.factors.0].0 = coefficient,
+                (2, true) => self.parabolas[term.factors.0].1 = coefficient,
+                (_, true) => ceiling += coefficient.max(0.0),
+                (_, false) => ceiling += coefficient.abs(),
+            }
+        }
+        for variable in members(form.cell.sides.inside) {
+            ceiling += peak(self.parabolas[variable].0, self.parabolas[variable].1);
+        }
+        (self.ceiling, self.spread) = (ceiling, spread);
+    }
+
+    /// Multipliers that make the constant negative and the other coefficients small, with most
+    /// weight on those that are small already. Repeated, this minimises the sum of their sizes.
+    #[inline(always)]
+    fn reweighted(&mut self, chart: &Chart, form: &Form<W>) -> Row<W> {
+        let sides = form.cell.sides;
+        let floor = 0.3 * self.spread / form.live.len() as f64 + 1e-100;
+        let mut target = form.rows[0];
+        for ((weight, coefficient), &monomial) in
+            self.weights.iter_mut().zip(&self.coefficients).zip(&form.live)
+        {
+            let mean = if chart.terms[monomial as usize].square { 0.5 } else { 0.0 };
+            target = plus(target, mean, form.rows[monomial as usize]);
+            *weight = (1.0 - mean) * floor / (coefficient.abs() + floor);
+        }
+
+        let mut matrix = [[0.0; W]; W];
+        let usable = sides.equations() | sides.inequalities();
+        for first in (0..W).step_by(BLOCK).filter(|first| (usable >> first) % (1 << BLOCK) != 0) {
+            let mut block = [[0.0; W]; BLOCK];
+            for (&monomial, &weight) in form.live.iter().zip(&self.weights) {
+                let row = &form.rows[monomial as usize];
+                let weighted = scaled(weight, *row);
+                for (offset, sum) in block.iter_mut().enumerate() {
+                    *sum = plus(*sum, row[first + offset], weighted);
+                }
+            }
+            matrix[first..first + BLOCK].copy_from_slice(&block);
+        }
+        let tolerance = form.tolerance(chart);
+        for lane in members(usable) {
+            matrix[lane][lane] += RIDGE * matrix[lane][lane] + tolerance[lane] * tolerance[lane];
+        }
+        minimise(&mut matrix, target, sides)
+    }
+}
+
+/// The maximum of `slope`·u + `curvature`·u² on [-1, 1].
+#[inline(always)]
+fn peak(slope: f64, curvature: f64) -> f64 {
+    let slope = slope.abs();
+    if slope < -2.0 * curvature { slope * (slope / (-4.0 * curvature)) } else { slope + curvature }
+}
+
+/// Roughly minimises λ·`matrix`·λ/2 + λ·`gradient` over the signs that `sides` allows, by
+/// eliminating the equations and then the most violated inequality while there is one.
+/// The result always has those signs, and is scaled to at most 1.
+#[inline(always)]
+fn minimise<const W: usize>(
+    matrix: &mut [Row<W>; W],
+    mut gradient: Row<W>,
+    sides: Sides,
+) -> Row<W> {
+    let sign = |lane: usize| if has(sides.lower, lane) { 1.0 } else { -1.0 };
+    let mut remaining: Lanes = sides.equations() | sides.inequalities();
+    let (mut order, mut count) = ([(0, 0.0); W], 0);
+    loop {
+        let mut next = members(remaining & sides.equations()).next();
+        if next.is_none() {
+            let mut best = 0.0;
+            for lane in members(remaining) {
+                let gain = -sign(lane) * gradient[lane] * gradient[lane].abs() / matrix[lane][lane];
+                if gain > best {
+                    (best, next) = (gain, Some(lane));
+                }
+            }
+        }
+        let Some(lane) = next else { break };
+        remaining &= !(1 << lane);
+        let inverse = 1.0 / matrix[lane][lane];
+        let row = scaled(inverse, matrix[lane]);
+        order[count] = (lane, -gradient[lane] * inverse);
+        count += 1;
+        gradient = plus(gradient, -gradient[lane], row);
+        for other in members(remaining) {
+            matrix[other] = plus(matrix[other], -matrix[other][lane], row);
+        }
+        matrix[lane] = row;
+    }
+    let mut multipliers = [0.0; W];
+    for &(lane, start) in order[..count].iter().rev() {
+        let value = start - dot(matrix[lane], multipliers);
+        if has(sides.equations(), lane) || sign(lane) * value > 0.0 {
+            multipliers[lane] = value;
+        }
+    }
+    let size = largest(&multipliers);
+    if size.is_normal() { scaled(1.0 / size, multipliers) } else { [0.0; W] }
+}

@@ -1,0 +1,75 @@
+//! Short vectors with one lane for each function or variable, and sets of lanes.
+//!
+//! Every operation has one fixed order, so all instruction sets round alike.
+
+pub(super) type Row<const W: usize> = [f64; W];
+
+/// A set of lanes, one bit each.
+pub(super) type Lanes = u64;
+
+#[inline(always)]
+pub(super) fn members(mut set: Lanes) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lane
+    })
+}
+
+#[inline(always)]
+pub(super) fn has(set: Lanes, lane: usize) -> bool {
+    set >> lane & 1 == 1
+}
+
+#[inline(always)]
+pub(super) fn select(count: usize, test: impl Fn(usize) -> bool) -> Lanes {
+    (0..count).fold(0, |set, lane| set | Lanes::from(test(lane)) << lane)
+}
+
+#[inline(always)]
+pub(super) fn zip<const W: usize>(
+    mut left: Row<W>,
+    right: Row<W>,
+    combine: impl Fn(f64, f64) -> f64,
+) -> Row<W> {
+    for lane in 0..W {
+        left[lane] = combine(left[lane], right[lane]);
+    }
+    left
+}
+
+#[inline(always)]
+pub(super) fn scaled<const W: usize>(factor: f64, row: Row<W>) -> Row<W> {
+    zip(row, row, |x, _| factor * x)
+}
+
+#[inline(always)]
+pub(super) fn abs<const W: usize>(row: Row<W>) -> Row<W> {
+    zip(row, row, |x, _| x.abs())
+}
+
+/// `sum` + `factor`·`row`.
+#[inline(always)]
+pub(super) fn plus<const W: usize>(sum: Row<W>, factor: f64, row: Row<W>) -> Row<W> {
+    zip(sum, row, |s, x| s + factor * x)
+}
+
+/// The width must be a power of two.
+#[inline(always)]
+pub(super) fn dot<const W: usize>(left: Row<W>, right: Row<W>) -> f64 {
+    let mut terms = zip(left, right, |x, y| x * y);
+    let mut half = W / 2;
+    while half > 0 {
+        for lane in 0..half {
+            terms[lane] += terms[lane + half];
+        }
+        half /= 2;
+    }
+    terms[0]
+}
+
+/// The largest size of an entry; infinite if one is not a number.
+#[inline(always)]
+pub(super) fn largest(row: &[f64]) -> f64 {
+    row.iter().fold(0.0, |most, x| if x.is_nan() { f64::INFINITY } else { x.abs().max(most) })
+}

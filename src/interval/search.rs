@@ -1,0 +1,148 @@
+//! The search as a whole: rounds of bounded explorations that run in parallel.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cell::Cell;
+use super::chart::Chart;
+use super::explore::Explorer;
+use super::ledger::Ledger;
+use super::root::CertifiedRoot;
+use super::system::System;
+use crate::problem::{Face, Goal};
+use crate::{Bounds, Control, Interruption, Polynomial, Side, Stage};
+
+/// The doubles in one Taylor form at most, which keeps a step to milliseconds.
+const MAX_ENTRIES: usize = 1 << 18;
+
+/// No algebra would get through more faces than this, so needing to counts as running out of time.
+const MAX_UNSETTLED: usize = 1 << 20;
+
+/// The explorations in a full round: enough to keep many threads evenly busy.
+const ROUND_SIZE: u64 = 256;
+
+/// An exploration may take this many steps at least, which repays building its Taylor form.
+const MIN_STEPS: u64 = 32;
+
+/// Its steps times the doubles in a form stay near this, which takes about a millisecond.
+const EXPLORATION_WORK: u64 = 1 << 19;
+
+/// Rounds with fewer explorations are over before other threads would wake.
+const MIN_PARALLEL: usize = 8;
+
+/// A complementarity problem to search. Function `i` is paired with variable `i`.
+pub(crate) struct Search<'a> {
+    pub functions: &'a [Polynomial],
+    pub bounds: &'a [Bounds],
+    /// Whether to search only the face with every variable inside. No variable is fixed then.
+    pub interior: bool,
+    /// Polynomials that must be nonnegative at a solution.
+    pub inequalities: &'a [Polynomial],
+    pub goal: Goal,
+}
+
+/// Unless the search was interrupted, every wanted solution is among `roots` or on a face in
+/// `unsettled`. No root is listed twice or lies on such a face.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    pub roots: Vec<CertifiedRoot>,
+    pub unsettled: Vec<Face>,
+    /// Also `Deadline` where the unsettled faces are too many to list.
+    pub interruption: Option<Interruption>,
+}
+
+impl Search<'_> {
+    pub fn run(&self, control: &Control) -> Outcome {
+        let searched = System::new(self).and_then(|system| match system.functions.len() {
+            0..=8 => self.run_in_lanes::<8>(&Arc::new(system), control),
+            9..=16 => self.run_in_lanes::<16>(&Arc::new(system), control),
+            17..=32 => self.run_in_lanes::<32>(&Arc::new(system), control),
+            _ => self.run_in_lanes::<64>(&Arc::new(system), control),
+        });
+        searched.unwrap_or_else(|| self.give_up())
+    }
+
+    /// `None` if the Taylor forms would be too large.
+    fn run_in_lanes<const W: usize>(
+        &self,
+        system: &Arc<System>,
+        control: &Control,
+    ) -> Option<Outcome> {
+        let (mut charts, mut cells) = (Vec::new(), Vec::new());
+        for pivot in Chart::pivots(system) {
+            if let interruption @ Some(_) = control.interruption() {
+                return Some(Outcome { interruption, ..Outcome::default() });
+            }
+            let chart = Chart::new(system, pivot, MAX_ENTRIES / W)?;
+            cells.push(Cell::<W>::whole(system, charts.len(), &chart, self.interior));
+            charts.push(Arc::new(chart));
+        }
+        cells.reverse();
+        let entries = W * charts.iter().map(|chart| chart.terms.len()).max()?;
+
+        let mut ledger = Ledger::default();
+        let (mut explored, mut interruption) = (0, None);
+        while !cells.is_empty() && interruption.is_none() {
+            // A round adds a fraction to the work so far, so that budgets are never far overdrawn.
+            let allowance = ledger.steps / 4;
+            let count = (allowance / MIN_STEPS).clamp(1, ROUND_SIZE);
+            let steps = (allowance / count).max(MIN_STEPS);
+            let steps = steps.min(1 + EXPLORATION_WORK / entries as u64);
+            let round = cells.split_off(cells.len().saturating_sub(count as usize));
+            let explore = |cell: &Cell<W>| {
+                let steps = if control.interruption().is_some() { 0 } else { steps };
+                let explorer = Explorer::new(system, &charts[cell.chart], &ledger);
+                control.isa.run(
+                    #[inline(always)]
+                    || explorer.run(cell, steps),
+                )
+            };
+            let results: Vec<_> = if round.len() < MIN_PARALLEL {
+                round.iter().map(explore).collect()
+            } else {
+                round.par_iter().with_max_len(1).map(explore).collect()
+            };
+            for (findings, rest) in results {
+                ledger.record(findings, system, entries, self.goal);
+                cells.extend(rest);
+            }
+            if self.goal == Goal::Any
+                && let Some((_, mut roots)) = ledger.roots.pop_first()
+            {
+                roots.truncate(1);
+                return Some(Outcome { roots, ..Outcome::default() });
+            }
+            explored += round.len() as u64;
+            control.report(Stage::Search, explored, None);
+            let hopeless = ledger.closed_accounts() > MAX_UNSETTLED;
+            interruption = control.interruption().or(hopeless.then_some(Interruption::Deadline));
+        }
+
+        let mut roots = std::mem::take(&mut ledger.roots);
+        roots.retain(|&face, _| !ledger.is_closed(face));
+        Some(Outcome {
+            roots: roots.into_values().flatten().collect(),
+            unsettled: ledger.unsettled().map(|face| system.face(face)).collect(),
+            interruption: interruption.filter(|_| !cells.is_empty()),
+        })
+    }
+
+    /// Leaves every face to the algebra.
+    fn give_up(&self) -> Outcome {
+        let sides = |b: &Bounds| if self.interior { &[Side::Inside] } else { b.sides() };
+        let count = self.bounds.iter().try_fold(1usize, |all, b| all.checked_mul(sides(b).len()));
+        let Some(count) = count.filter(|&count| count <= MAX_UNSETTLED) else {
+            return Outcome { interruption: Some(Interruption::Deadline), ..Outcome::default() };
+        };
+        let face = |mut index: usize| {
+            let digit = |sides: &[Side]| {
+                let side = sides[index % sides.len()];
+                index /= sides.len();
+                side
+            };
+            self.bounds.iter().map(sides).map(digit).collect()
+        };
+        Outcome { unsettled: (0..count).map(face).collect(), ..Outcome::default() }
+    }
+}
