@@ -11,6 +11,8 @@ pub mod poly;
 
 mod problem;
 
+mod linear;
+
 mod interval;
 
 pub use control::{Cancellation, Control, Progress, Stage};

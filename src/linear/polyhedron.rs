@@ -1,0 +1,99 @@
+//! Points of a polyhedron: in its relative interior, and of least norm.
+
+use malachite::Rational;
+
+use super::lemke;
+use super::tableau::{Label, Tableau};
+use crate::{Bounds, Control, Polynomial, Result};
+
+/// The points at which affine forms are zero, non-negative and positive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Polyhedron<'a> {
+    pub variables: usize,
+    pub equations: &'a [Polynomial],
+    pub nonnegative: &'a [Polynomial],
+    pub positive: &'a [Polynomial],
+}
+
+impl Polyhedron<'_> {
+    /// A point of the relative interior and the dimension, or `None` if there is no point.
+    pub fn interior(&self, control: &Control) -> Result<Option<(Vec<Rational>, usize)>> {
+        let Some(mut tableau) = self.closure(control)? else { return Ok(None) };
+        let (mut tight, mut loose) = (Vec::new(), Vec::new());
+        for (slack, form) in self.inequalities().enumerate() {
+            if tableau.can_be_positive(slack, control)? {
+                loose.push(form);
+            } else if slack < self.positive.len() {
+                return Ok(None);
+            } else {
+                tableau.force_zero(slack, control)?;
+                tight.push(form);
+            }
+        }
+        let dimension = tableau.columns.len();
+        if dimension > 0 {
+            // Maximise a margin, of at most 1, by which all the loose inequalities hold.
+            let margin = Polynomial::variable(self.variables);
+            let mut slacks = vec![1 - &margin];
+            slacks.extend(loose.into_iter().map(|form| form - &margin));
+            let variables = Vec::from_iter(0..=self.variables);
+            let equations = self.equations.iter().chain(tight);
+            let lifted =
+                Tableau::feasible(&variables, equations, slacks.iter().enumerate(), control)?;
+            let Some(lifted) = lifted else { return Ok(None) };
+            tableau = lifted;
+            if let Some(r) = tableau.row(Label::Slack(0)) {
+                tableau.approach_zero(r, control)?;
+            }
+        }
+        let point = (0..self.variables).map(|i| tableau.value(Label::Variable(i))).collect();
+        Ok(Some((point, dimension)))
+    }
+
+    /// A minimiser of the sum of squares of the affine `coordinates`, with `positive` read as
+    /// non-negative, or `None` if there is no point. All minimisers have the same `coordinates`.
+    pub fn nearest(
+        &self,
+        coordinates: &[Polynomial],
+        control: &Control,
+    ) -> Result<Option<Vec<Rational>>> {
+        let Some(tableau) = self.closure(control)? else { return Ok(None) };
+        let x: Vec<_> =
+            (0..self.variables).map(|i| tableau.expression(Label::Variable(i))).collect();
+
+        // The optimality conditions, in the columns and a multiplier for each slack row, are a
+        // monotone complementarity problem.
+        let mut functions = vec![Polynomial::default(); tableau.columns.len()];
+        let mut add_gradient = |form: &Polynomial, weight: &Polynomial| {
+            for j in form.occurring() {
+                functions[j] += form.derivative(j) * weight;
+            }
+            control.check()
+        };
+        for coordinate in coordinates {
+            let coordinate = coordinate.compose(|i| x[i].clone());
+            add_gradient(&coordinate, &coordinate)?;
+        }
+        let binding = tableau.slacks().filter(|(_, row)| row.entries.iter().any(|a| *a < 0));
+        let slacks: Vec<_> =
+            binding.map(|(_, row)| tableau.expression(row.label).primitive()).collect();
+        for (k, slack) in slacks.iter().enumerate() {
+            add_gradient(slack, &-Polynomial::variable(tableau.columns.len() + k))?;
+        }
+        functions.extend(slacks);
+        let is_line = |j| matches!(tableau.columns.get(j), Some(Label::Variable(_)));
+        let range = |j| if is_line(j) { Bounds::free() } else { Bounds::default() };
+        let bounds: Vec<_> = (0..functions.len()).map(range).collect();
+        let optimum = lemke::solve(&functions, &bounds, control)?;
+        Ok(optimum.map(|columns| x.iter().map(|x| x.at(&columns)).collect()))
+    }
+
+    fn inequalities(&self) -> impl Iterator<Item = &Polynomial> {
+        self.positive.iter().chain(self.nonnegative)
+    }
+
+    fn closure(&self, control: &Control) -> Result<Option<Tableau>> {
+        let variables = Vec::from_iter(0..self.variables);
+        Tableau::feasible(&variables, self.equations, self.inequalities().enumerate(), control)
+    }
+}

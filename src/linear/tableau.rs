@@ -1,0 +1,165 @@
+//! A dictionary of affine forms, with fraction-free pivoting.
+
+use std::mem::{replace, take};
+
+use malachite::base::num::arithmetic::traits::{Abs, DivExactAssign, NegAssign};
+use malachite::base::num::basic::traits::{One, Zero};
+use malachite::{Integer, Rational};
+
+use crate::order::Monomial;
+use crate::{Control, Polynomial, Result};
+
+/// An unknown of a [`Tableau`]. Bland's rule follows this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Label {
+    Variable(usize),
+    /// A positive multiple of a form; the form itself if its linear part is primitive.
+    Slack(usize),
+}
+
+/// `denominator` · `label` = `constant` + `entries` · columns.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub label: Label,
+    /// The determinant when the row last changed, so that a pivot skips the rows it leaves alone.
+    pub denominator: Integer,
+    pub constant: Integer,
+    pub entries: Vec<Integer>,
+}
+
+impl Row {
+    fn numerators(&mut self) -> impl Iterator<Item = &mut Integer> {
+        self.entries.iter_mut().chain([&mut self.constant])
+    }
+}
+
+/// Basic unknowns (rows) in terms of the others (columns), which are zero at the basic point.
+///
+/// Every number is a minor of the first tableau, so each division is exact (Bareiss).
+#[derive(Clone, Debug)]
+pub(super) struct Tableau {
+    pub rows: Vec<Row>,
+    pub columns: Vec<Label>,
+    /// The absolute determinant of the basis.
+    determinant: Integer,
+    /// The factor on all constants, which keeps their denominators out of the other entries.
+    unit: Integer,
+}
+
+impl Tableau {
+    /// The numbered `forms` as slacks, in `variables`: a sorted list with all that occur.
+    pub fn new<'a>(
+        variables: &[usize],
+        forms: impl IntoIterator<Item = (usize, &'a Polynomial)>,
+    ) -> Self {
+        let (mut rows, mut constants, mut unit) = (Vec::new(), Vec::new(), Integer::ONE);
+        for (slack, form) in forms {
+            debug_assert!(form.degree() <= 1);
+            let linear = form.homogeneous_part(1);
+            let primitive = linear.primitive();
+            let mut entries = vec![Integer::ZERO; variables.len()];
+            for (monomial, coefficient) in primitive.terms() {
+                for (variable, _) in monomial.powers() {
+                    entries[variables.partition_point(|&v| v < variable)] = numerator(coefficient);
+                }
+            }
+            let factor =
+                primitive.terms().zip(linear.terms()).map(|(new, old)| new.1 / old.1).next();
+            let constant = form.constant_term() * factor.unwrap_or(Rational::ONE);
+            unit *= Integer::from((&constant * Rational::from(&unit)).into_denominator());
+            constants.push(constant);
+            let label = Label::Slack(slack);
+            rows.push(Row { label, denominator: Integer::ONE, constant: Integer::ZERO, entries });
+        }
+        for (row, constant) in rows.iter_mut().zip(constants) {
+            row.constant = numerator(&(constant * Rational::from(&unit)));
+        }
+        let columns = variables.iter().copied().map(Label::Variable).collect();
+        Self { rows, columns, determinant: Integer::ONE, unit }
+    }
+
+    pub fn row(&self, label: Label) -> Option<usize> {
+        self.rows.iter().position(|row| row.label == label)
+    }
+
+    pub fn column(&self, label: Label) -> Option<usize> {
+        self.columns.iter().position(|&column| column == label)
+    }
+
+    /// The value at the basic point.
+    pub fn value(&self, label: Label) -> Rational {
+        self.row(label).map_or(Rational::ZERO, |r| {
+            let row = &self.rows[r];
+            Rational::from_integers(row.constant.clone(), &row.denominator * &self.unit)
+        })
+    }
+
+    /// An unknown as a form whose variable `j` is column `j`. A removed unknown is zero.
+    pub fn expression(&self, label: Label) -> Polynomial {
+        let Some(row) = self.row(label).map(|r| &self.rows[r]) else {
+            return self.column(label).map(Polynomial::variable).unwrap_or_default();
+        };
+        let linear = row.entries.iter().enumerate().filter(|(_, a)| **a != 0).map(|(j, a)| {
+            (Monomial::power(j, 1), Rational::from_integers_ref(a, &row.denominator))
+        });
+        Polynomial::from_terms(linear.chain([(Monomial::default(), self.value(label))]))
+    }
+
+    /// Exchanges row `r` and column `s`, which meet in a non-zero entry.
+    pub fn pivot(&mut self, r: usize, s: usize, control: &Control) -> Result<()> {
+        control.check()?;
+        let mut pivot = self.rows.swap_remove(r);
+        let stale = take(&mut pivot.denominator);
+        if stale != self.determinant {
+            for a in pivot.numerators() {
+                *a *= &self.determinant;
+                a.div_exact_assign(&stale);
+            }
+        }
+        let element = replace(&mut pivot.entries[s], -&self.determinant);
+        if element > 0 {
+            pivot.numerators().for_each(NegAssign::neg_assign);
+        }
+        self.determinant = element.abs();
+        pivot.denominator = self.determinant.clone();
+        pivot.label = replace(&mut self.columns[s], pivot.label);
+
+        for row in self.rows.iter_mut().filter(|row| row.entries[s] != 0) {
+            let factor = take(&mut row.entries[s]);
+            let divisor = replace(&mut row.denominator, self.determinant.clone());
+            for (a, b) in row.numerators().zip(pivot.numerators()) {
+                if *a != 0 || *b != 0 {
+                    *a *= &self.determinant;
+                    *a += &factor * &*b;
+                    a.div_exact_assign(&divisor);
+                }
+            }
+        }
+        self.rows.push(pivot);
+        let last = self.rows.len() - 1;
+        self.rows.swap(r, last);
+        Ok(())
+    }
+
+    /// Fixes the unknown of column `s` at zero.
+    pub fn remove_column(&mut self, s: usize) {
+        self.columns.swap_remove(s);
+        for row in &mut self.rows {
+            row.entries.swap_remove(s);
+        }
+    }
+
+    /// Fixes the unknown of row `r` at zero; false if it is a non-zero constant.
+    pub fn eliminate(&mut self, r: usize, control: &Control) -> Result<bool> {
+        let Some(s) = self.rows[r].entries.iter().position(|a| *a != 0) else {
+            return Ok(self.rows.remove(r).constant == 0);
+        };
+        self.pivot(r, s, control)?;
+        self.remove_column(s);
+        Ok(true)
+    }
+}
+
+fn numerator(value: &Rational) -> Integer {
+    Integer::from_sign_and_abs_ref(*value >= 0, value.numerator_ref())
+}
