@@ -29,6 +29,7 @@ pub(super) struct Chart {
     pub multiples: Vec<Vec<Multiple>>,
     /// For each term of each function, its monomial here and whether its sign changes.
     pub places: Vec<Vec<(usize, bool)>>,
+    /// The largest total degree, and at least 1. Powers of t can lift it above the system's.
     pub degree: u32,
 }
 
@@ -61,7 +62,7 @@ impl Chart {
     /// `None` if there are more than `limit` monomials, or their exponents cannot be packed.
     pub fn new(system: &System, pivot: Option<Pivot>, limit: usize) -> Option<Self> {
         let size = system.size();
-        // The power of t never lifts a term above its function's degree.
+        // No single exponent exceeds the system's degree, not even that of t.
         let width = system.degree.ilog2() + 1;
         if size as u32 * width > DEGREE_SHIFT {
             return None;
@@ -128,7 +129,8 @@ impl Chart {
         };
         let places = placed.iter().map(locate).collect();
         let divided = pivot.map_or(0, |pivot| unbounded & !(1 << pivot.variable));
-        Some(Self { pivot, divided, terms, multiples, places, degree: system.degree })
+        let degree = terms.last()?.degree.max(1);
+        Some(Self { pivot, divided, terms, multiples, places, degree })
     }
 
     /// An enclosure of one y on the part of a box where t > 0.

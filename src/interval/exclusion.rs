@@ -5,10 +5,16 @@ use super::cell::Sides;
 use super::chart::Chart;
 use super::float::Interval;
 use super::form::Form;
-use super::row::{Lanes, Row, abs, dot, has, largest, members, plus, scaled};
+use super::row::{Lanes, Row, abs, dot, has, largest, members, partial_dot, plus, scaled, total};
 
 /// Added to the diagonal, relative to it, so that dependent functions leave a pivot.
 const RIDGE: f64 = 1e-13;
+
+/// Coefficients below this share of the mean all weigh about alike, which damps the reweighting.
+const WEIGHT_FLOOR: f64 = 0.3;
+
+/// Linear terms count this little in choosing a split, since contraction deals with them.
+const LINEAR_BLAME: f64 = 0.1;
 
 /// The rows of the normal matrix that are summed at once, so that they stay in registers.
 const BLOCK: usize = 4;
@@ -17,32 +23,29 @@ const BLOCK: usize = 4;
 pub(super) struct Combination<const W: usize> {
     /// The coefficient of each live monomial.
     coefficients: Vec<f64>,
-    /// An upper bound on the cell.
-    pub ceiling: f64,
-    /// The value at the centre.
-    constant: f64,
-    /// The summed sizes of the other coefficients.
+    /// The summed sizes of those coefficients.
     spread: f64,
+    /// An upper bound on the cell.
+    ceiling: f64,
     /// For each variable, its coefficient and that of its square.
     parabolas: [(f64, f64); W],
     weights: Vec<f64>,
+    partials: Vec<Row<4>>,
 }
 
 impl<const W: usize> Combination<W> {
     pub fn new(monomials: usize) -> Self {
         let (coefficients, weights) = (vec![0.0; monomials], vec![0.0; monomials]);
-        let parabolas = [(0.0, 0.0); W];
-        Self { coefficients, ceiling: 0.0, constant: 0.0, spread: 0.0, parabolas, weights }
+        let (parabolas, partials) = ([(0.0, 0.0); W], vec![[0.0; 4]; monomials]);
+        Self { coefficients, ceiling: 0.0, spread: 0.0, parabolas, weights, partials }
     }
 
     /// Improves the cell's multipliers by reweighted least squares, and says whether they exclude it.
     #[inline(always)]
     pub fn excludes(&mut self, chart: &Chart, form: &mut Form<W>) -> bool {
         self.combine(chart, form);
-        for round in 0..3.0 as usize {
-            if self.ceiling < 0.0 || round > 0 && self.ceiling >= -self.constant * 0.5 {
-                break;
-            }
+        // One step is enough, since the cell's parts carry the iteration on.
+        if self.ceiling >= 0.0 {
             form.cell.multipliers = self.reweighted(chart, form);
             self.combine(chart, form);
         }
@@ -68,14 +71,8 @@ impl<const W: usize> Combination<W> {
         let mut blame = [0.0; W];
         for (&monomial, coefficient) in form.live.iter().zip(&self.coefficients) {
             let term = &chart.terms[monomial as usize];
-            let share = coefficient.abs() / (self.spread + f64::MIN_POSITIVE)
-                * if term.degree == 1 {
-                    1.0
-                } else if term.square {
-                    1.0
-                } else {
-                    1.0
-                };
+            let weight = if term.degree == 1 { LINEAR_BLAME } else { 1.0 };
+            let share = weight * coefficient.abs() / (self.spread + f64::MIN_POSITIVE);
             for variable in members(term.variables) {
                 blame[variable] += share;
             }
@@ -87,14 +84,20 @@ impl<const W: usize> Combination<W> {
     #[inline(always)]
     fn combine(&mut self, chart: &Chart, form: &Form<W>) {
         let multipliers = form.cell.multipliers;
-        self.constant = dot(multipliers, form.rows[0]);
+        let constant = dot(multipliers, form.rows[0]);
         // The last summand covers underflow.
-        let mut ceiling = self.constant + dot(abs(multipliers), form.tolerance(chart)) + 1e-300;
+        let mut ceiling = constant + dot(abs(multipliers), form.tolerance(chart)) + 1e-300;
         let mut spread = 0.0;
         self.parabolas = [(0.0, 0.0); W];
-        for (&monomial, slot) in form.live.iter().zip(&mut self.coefficients) {
+        // Summing across lanes in a second loop leaves the first one whole vectors.
+        for (&monomial, partial) in form.live.iter().zip(&mut self.partials) {
+            *partial = partial_dot(&multipliers, &form.rows[monomial as usize]);
+        }
+        for ((&monomial, &partial), slot) in
+            form.live.iter().zip(&self.partials).zip(&mut self.coefficients)
+        {
             let term = &chart.terms[monomial as usize];
-            let coefficient = dot(multipliers, form.rows[monomial as usize]);
+            let coefficient = total(partial);
             *slot = coefficient;
             spread += coefficient.abs();
             match (term.degree, term.square) {
@@ -115,7 +118,7 @@ impl<const W: usize> Combination<W> {
     #[inline(always)]
     fn reweighted(&mut self, chart: &Chart, form: &Form<W>) -> Row<W> {
         let sides = form.cell.sides;
-        let floor = 0.3 * self.spread / form.live.len() as f64 + 1e-100;
+        let floor = WEIGHT_FLOOR * self.spread / form.live.len() as f64 + 1e-100;
         let mut target = form.rows[0];
         for ((weight, coefficient), &monomial) in
             self.weights.iter_mut().zip(&self.coefficients).zip(&form.live)
@@ -131,9 +134,11 @@ impl<const W: usize> Combination<W> {
             let mut block = [[0.0; W]; BLOCK];
             for (&monomial, &weight) in form.live.iter().zip(&self.weights) {
                 let row = &form.rows[monomial as usize];
-                let weighted = scaled(weight, *row);
-                for (offset, sum) in block.iter_mut().enumerate() {
-                    *sum = plus(*sum, row[first + offset], weighted);
+                for (sum, entry) in block.iter_mut().zip(&row[first..first + BLOCK]) {
+                    let factor = weight * entry;
+                    for lane in 0..W {
+                        sum[lane] += factor * row[lane];
+                    }
                 }
             }
             matrix[first..first + BLOCK].copy_from_slice(&block);

@@ -16,8 +16,21 @@ use super::system::System;
 /// Below this radius, rounding hides the curvature that a smaller cell could resolve.
 const MIN_RADIUS: f64 = 1.0 / (1u64 << 32) as f64;
 
+/// A range this narrow is not contracted, or noise would swamp it before the others catch up.
+const MIN_CONTRACTED: f64 = 1.0 / (1u64 << 16) as f64;
+
 /// One contraction keeps this share of a range at least, so that noise stays small beside it.
 const MIN_SHARE: f64 = 1.0 / 16.0;
+
+/// A contraction that keeps more than this share of a range is not worth updating the form for.
+const MAX_SHARE: f64 = 0.9;
+
+/// A range that touches a bound is halved until it is this narrow, so that faces share the work.
+/// Then it branches on complementarity.
+const DECIDING_WIDTH: f64 = 0.5;
+
+/// Splitting an undecided variable also yields an equation, which makes it this much more useful.
+const UNDECIDED_BONUS: f64 = 1.5;
 
 /// Newton's map has to contract at this rate, safely below 1, for a cell to hold one root at most.
 const MAX_RATE: f64 = 0.95;
@@ -138,7 +151,7 @@ impl<'a, const W: usize> Explorer<'a, W> {
         let mut volume = 1.0;
         for variable in members(form.cell.sides.inside) {
             let (cell, Interval { low, high }) = (&form.cell, parts[variable]);
-            if high - low > 2.0 * 0.9 || cell.radius(variable) < MIN_RADIUS {
+            if high - low > 2.0 * MAX_SHARE || cell.radius(variable) < MIN_CONTRACTED {
                 continue;
             }
             let padding = (MIN_SHARE - 0.5 * (high - low)).max(0.0);
@@ -148,7 +161,7 @@ impl<'a, const W: usize> Explorer<'a, W> {
             volume *= 0.5 * (high - low) / cell.radius(variable);
             form.narrow(self.chart, variable, Interval { low, high });
         }
-        volume < 0.6
+        volume < 0.5
     }
 
     /// Keeps one part of the cell in `form` and returns the other, unless it is too small to split.
@@ -161,7 +174,7 @@ impl<'a, const W: usize> Explorer<'a, W> {
         let Interval { low, high } = form.cell.range(variable);
         let mut first = form.clone();
         let one_bound = has(sides.undecided() & sides.inequalities(), variable);
-        if one_bound && (hurried || high - low <= 0.25) {
+        if one_bound && (hurried || high - low <= DECIDING_WIDTH) {
             first.pin(chart, variable, has(sides.upper, variable));
             form.cell.sides = sides.within(1 << variable);
         } else {
@@ -180,14 +193,12 @@ fn choose<const W: usize>(cell: &Cell<W>, blame: &Row<W>, hurried: bool) -> Opti
     let total: f64 = members(candidates).map(|variable| cell.radius(variable)).sum();
     let (mut best, mut choice) = (-1.0, None);
     for variable in members(candidates) {
-        let undecided = has(cell.sides.undecided(), variable);
-        let score = (blame[variable] + 0.3 * cell.radius(variable) / total)
-            * if undecided { 1.0 } else { 1.0 };
+        let bonus = if has(cell.sides.undecided(), variable) { UNDECIDED_BONUS } else { 1.0 };
+        let score = bonus * (blame[variable] + cell.radius(variable) / total);
         if score > best {
             (best, choice) = (score, Some(variable));
         }
     }
-    choice
-        .filter(|&variable| cell.radius(variable) >= MIN_RADIUS)
-        .or(members(cell.sides.undecided()).next())
+    let choice = choice.filter(|&variable| cell.radius(variable) >= MIN_RADIUS);
+    choice.or(members(cell.sides.undecided()).next())
 }

@@ -156,7 +156,7 @@ impl<const W: usize> Form<W> {
 
 impl<const W: usize> Ranges<W> {
     /// The lanes that are certainly positive, and those that are certainly negative.
-    #[inline(always)]
+    #[inline(never)] // Inlined, it keeps the sums in `ranges` from being vectorised.
     pub fn signs(&self) -> (Lanes, Lanes) {
         let (mut positive, mut negative) = (0, 0);
         for lane in 0..W {

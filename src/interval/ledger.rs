@@ -4,13 +4,16 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::cell::Sides;
+use super::chart::Chart;
 use super::root::CertifiedRoot;
 use super::row::members;
-use super::system::System;
 use crate::problem::Goal;
 
 /// Spending is forgotten past this many accounts. A face that resists soon runs up a new bill.
 const MAX_ACCOUNTS: usize = 1 << 17;
+
+/// Overdrawing a shared account loses nothing, so it gets only this share of a budget.
+const SHARED_SHARE: f64 = 0.25;
 
 /// Who pays for a step: the largest face that its cell touches. Cells that touch several have an
 /// account of their own, and overdrawing that only makes them branch on complementarity at once.
@@ -44,16 +47,23 @@ impl Account {
         Self { face: sides.within(sides.inside), shared: sides.undecided() != 0 }
     }
 
-    /// The steps that take about as long as algebra on the face, for forms of `entries` doubles.
-    fn budget(self, system: &System, entries: usize) -> u64 {
-        let inside = || members(self.face.inside);
-        let degree = |lane: usize| f64::from(system.functions[lane].polynomial.degree().max(1));
-        let bezout: f64 = inside().map(degree).product();
-        // A fit to measurements: 2 ms at Bézout number 16, and 2 s at 256.
-        let algebra = 200.0 + 10.0 * inside().count().pow(2) as f64;
-        let algebra = algebra + 2.0 * bezout * bezout * bezout.sqrt();
-        let step = 0.4 + entries as f64 / 1000.0;
-        (algebra / step) as u64
+    /// The steps that take about as long as algebra on the face. `chart` is the finite one.
+    fn budget(self, chart: &Chart) -> u64 {
+        let size = f64::from(self.face.inside.count_ones());
+        let (mut bezout, mut present, mut possible) = (1.0, 1.0, 1.0);
+        for lane in members(self.face.inside) {
+            let terms = chart.places[lane].iter().map(|place| &chart.terms[place.0]);
+            let kept = terms.filter(|t| t.variables & !(self.face.inside | self.face.upper) == 0);
+            let (count, degree) = kept.fold((0, 1), |all, t| (all.0 + 1, t.degree.max(all.1)));
+            bezout *= f64::from(degree);
+            present += f64::from(count);
+            possible += (1..=degree).map(|d| 1.0 + size / f64::from(d)).product::<f64>();
+        }
+        // Microseconds, fitted to dense faces: 2 ms at Bézout number 16, and 2 s at 256.
+        let dense = 2.0 * bezout * bezout * f64::sqrt(bezout);
+        let algebra = 200.0 + 10.0 * size * size + dense * f64::min(present / possible, 1.0);
+        let step = 0.5 + (chart.terms.len() * chart.places.len()) as f64 / 1000.0;
+        (algebra / step * if self.shared { SHARED_SHARE } else { 1.0 }) as u64
     }
 }
 
@@ -72,6 +82,13 @@ impl Ledger {
         self.closed.contains(&Account::of(sides))
     }
 
+    /// The steps left for cells with these sides, unless the account is closed.
+    pub fn credit(&self, sides: Sides, chart: &Chart) -> Option<u64> {
+        let account = Account::of(sides);
+        let left = || self.credit.get(&account).copied().unwrap_or_else(|| account.budget(chart));
+        (!self.is_closed(sides)).then(left)
+    }
+
     pub fn closed_accounts(&self) -> usize {
         self.closed.len()
     }
@@ -80,14 +97,13 @@ impl Ledger {
         self.closed.iter().filter(|account| !account.shared).map(|account| account.face)
     }
 
-    pub fn record(&mut self, findings: Findings, system: &System, entries: usize, goal: Goal) {
+    pub fn record(&mut self, findings: Findings, chart: &Chart, goal: Goal) {
         if self.credit.len() > MAX_ACCOUNTS {
             self.credit.clear();
         }
         for (account, steps) in findings.charges {
             self.steps += steps;
-            let left =
-                self.credit.entry(account).or_insert_with(|| account.budget(system, entries));
+            let left = self.credit.entry(account).or_insert_with(|| account.budget(chart));
             *left = left.saturating_sub(steps);
             if *left == 0 {
                 self.closed.insert(account);

@@ -3,7 +3,7 @@
 use super::chart::Chart;
 use super::float::Interval;
 use super::form::Form;
-use super::row::{Row, abs, largest, members, plus, scaled};
+use super::row::{Lanes, Row, abs, largest, members, plus, scaled};
 
 /// A bound on (1 + `margin`)^degree, which is below e^(1/8).
 const MARGIN_GROWTH: f64 = 1.14;
@@ -39,7 +39,8 @@ impl<const W: usize> Newton<W> {
         let inside = form.cell.sides.inside;
         let inverse = invert(form)?;
         let tolerance = form.tolerance(chart);
-        let mut noise = [0.0; W];
+        // The start covers the sums that the identity matrix enters.
+        let mut noise = [form.live.len() as f64 * f64::EPSILON; W];
         for lane in members(inside) {
             noise = plus(noise, tolerance[lane], abs(inverse[lane]));
         }
@@ -97,7 +98,7 @@ impl<const W: usize> Newton<W> {
 }
 
 #[inline(always)]
-fn apply<const W: usize>(columns: &[Row<W>; W], lanes: u64, values: &Row<W>) -> Row<W> {
+fn apply<const W: usize>(columns: &[Row<W>; W], lanes: Lanes, values: &Row<W>) -> Row<W> {
     let mut sum = [0.0; W];
     for lane in members(lanes) {
         sum = plus(sum, values[lane], columns[lane]);

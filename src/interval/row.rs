@@ -54,18 +54,25 @@ pub(super) fn plus<const W: usize>(sum: Row<W>, factor: f64, row: Row<W>) -> Row
     zip(sum, row, |s, x| s + factor * x)
 }
 
-/// The width must be a power of two.
 #[inline(always)]
 pub(super) fn dot<const W: usize>(left: Row<W>, right: Row<W>) -> f64 {
-    let mut terms = zip(left, right, |x, y| x * y);
-    let mut half = W / 2;
-    while half > 0 {
-        for lane in 0..half {
-            terms[lane] += terms[lane + half];
-        }
-        half /= 2;
+    total(partial_dot(&left, &right))
+}
+
+/// Four numbers that add up to the dot product. The width must be a multiple of four.
+#[inline(always)]
+pub(super) fn partial_dot<const W: usize>(left: &Row<W>, right: &Row<W>) -> Row<4> {
+    let (left, right) = (left.as_chunks().0, right.as_chunks().0);
+    let mut sums = zip(left[0], right[0], |x, y| x * y);
+    for chunk in 1..W / 4 {
+        sums = plus(sums, 1.0, zip(left[chunk], right[chunk], |x, y| x * y));
     }
-    terms[0]
+    sums
+}
+
+#[inline(always)]
+pub(super) fn total([a, b, c, d]: Row<4>) -> f64 {
+    (a + b) + (c + d)
 }
 
 /// The largest size of an entry; infinite if one is not a number.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::cell::Cell;
 use super::chart::Chart;
 use super::explore::Explorer;
-use super::ledger::Ledger;
+use super::ledger::{Findings, Ledger};
 use super::root::CertifiedRoot;
 use super::system::System;
 use crate::problem::{Face, Goal};
@@ -56,7 +56,8 @@ impl Search<'_> {
     pub fn run(&self, control: &Control) -> Outcome {
         let searched = System::new(self).and_then(|system| match system.functions.len() {
             0..=8 => self.run_in_lanes::<8>(&Arc::new(system), control),
-            9..=16 => self.run_in_lanes::<16>(&Arc::new(system), control),
+            9..=12 => self.run_in_lanes::<12>(&Arc::new(system), control),
+            13..=16 => self.run_in_lanes::<16>(&Arc::new(system), control),
             17..=32 => self.run_in_lanes::<32>(&Arc::new(system), control),
             _ => self.run_in_lanes::<64>(&Arc::new(system), control),
         });
@@ -83,15 +84,20 @@ impl Search<'_> {
 
         let mut ledger = Ledger::default();
         let (mut explored, mut interruption) = (0, None);
-        while !cells.is_empty() && interruption.is_none() {
-            // A round adds a fraction to the work so far, so that budgets are never far overdrawn.
-            let allowance = ledger.steps / 4;
+        while let Some(next) = cells.last()
+            && interruption.is_none()
+        {
+            // Rounds stay short enough that no budget is far overdrawn.
+            let credit = ledger.credit(next.sides, &charts[0]);
+            let allowance = credit.unwrap_or(0).min(ledger.steps / 4);
             let count = (allowance / MIN_STEPS).clamp(1, ROUND_SIZE);
             let steps = (allowance / count).max(MIN_STEPS);
             let steps = steps.min(1 + EXPLORATION_WORK / entries as u64);
             let round = cells.split_off(cells.len().saturating_sub(count as usize));
             let explore = |cell: &Cell<W>| {
-                let steps = if control.interruption().is_some() { 0 } else { steps };
+                if control.interruption().is_some() {
+                    return (Findings::default(), vec![*cell]);
+                }
                 let explorer = Explorer::new(system, &charts[cell.chart], &ledger);
                 control.isa.run(
                     #[inline(always)]
@@ -104,7 +110,7 @@ impl Search<'_> {
                 round.par_iter().with_max_len(1).map(explore).collect()
             };
             for (findings, rest) in results {
-                ledger.record(findings, system, entries, self.goal);
+                ledger.record(findings, &charts[0], self.goal);
                 cells.extend(rest);
             }
             if self.goal == Goal::Any

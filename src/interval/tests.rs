@@ -1,1 +1,303 @@
-//! Tests of the search.
+//! The search against exact arithmetic.
+
+use fastrand::Rng;
+use malachite::Rational;
+use malachite::base::num::arithmetic::traits::{Abs, Pow, Reciprocal};
+use malachite::base::num::basic::traits::{One, Zero};
+
+use super::cell::Cell;
+use super::chart::Chart;
+use super::float::Interval;
+use super::form::Form;
+use super::row::{has, members};
+use super::system::System;
+use super::{Ball, CertifiedRoot, Outcome, Search};
+use crate::order::Monomial;
+use crate::problem::{Face, Goal, Problem};
+use crate::vector::Isa;
+use crate::{Bounds, Cancellation, Control, Interruption, Polynomial, Side, variables};
+
+fn search<'a>(functions: &'a [Polynomial], bounds: &'a [Bounds]) -> Search<'a> {
+    Search { functions, bounds, interior: false, inequalities: &[], goal: Goal::All }
+}
+
+fn solve(text: &str) -> Outcome {
+    let problem: Problem = text.parse().unwrap();
+    search(&problem.functions, &problem.bounds).run(&Control::new())
+}
+
+fn instruction_sets() -> impl Iterator<Item = Isa> {
+    std::iter::repeat_with(Isa::available).flatten()
+}
+
+fn exact(value: f64) -> Rational {
+    Rational::try_from(value).unwrap()
+}
+
+fn fraction(random: &mut Rng, size: i64) -> Rational {
+    Rational::from_signeds(random.i64(-3 * size..=3 * size), random.i64(size..=2 * size))
+}
+
+fn random_bounds(random: &mut Rng, size: i64) -> Bounds {
+    let end = fraction(random, size);
+    match random.u8(..9) {
+        0 => Bounds::fixed(end),
+        1 => Bounds::at_most(end),
+        2 => Bounds::at_least(end),
+        3 | 4 => Bounds::free(),
+        5 | 6 => Bounds::between(end.clone(), end + Rational::from(random.u8(1..5))),
+        _ => Bounds::default(),
+    }
+}
+
+fn holds(balls: &[Ball], point: &[Rational]) -> bool {
+    balls.iter().zip(point).all(|(ball, x)| ball.lower() <= *x && *x <= ball.upper())
+}
+
+/// A problem whose function `i` is a product of linear factors x_i − (terms in earlier variables),
+/// and all its solutions. With a small `size`, degenerate and dyadic ones are common.
+fn triangular(random: &mut Rng, count: usize, size: i64) -> (Problem, Vec<(Vec<Rational>, Face)>) {
+    let (mut problem, mut solutions) = (Problem::default(), vec![(Vec::new(), Face::new())]);
+    for i in 0..count {
+        let (bounds, degree) = (random_bounds(random, size), random.usize(1..=3));
+        let mut zero = || -> Polynomial {
+            let earlier = (0..i).map(Polynomial::variable).chain([Polynomial::constant(2)]);
+            earlier.map(|x| x * (fraction(random, size) >> 1u8)).sum()
+        };
+        let zeros: Vec<_> = (0..degree).map(|_| zero()).collect();
+        let f: Polynomial = zeros.iter().map(|zero| Polynomial::variable(i) - zero).product();
+        let f = f
+            * (Rational::from_signeds(random.choice([-1, 1]).unwrap(), 3)
+                << random.i64(-2000..2000));
+        for (point, face) in std::mem::take(&mut solutions) {
+            let mut values: Vec<_> = zeros.iter().map(|zero| zero.at(&point)).collect();
+            values.extend(bounds.lower.iter().chain(&bounds.upper).cloned());
+            values.sort();
+            values.dedup();
+            for x in values {
+                let point = [&point[..], std::slice::from_ref(&x)].concat();
+                let (side, solves) = match (bounds.lower(), bounds.upper()) {
+                    (Some(l), _) if *l == x => {
+                        (Side::Lower, bounds.is_fixed() || f.at(&point) >= 0)
+                    }
+                    (_, Some(u)) if *u == x => (Side::Upper, f.at(&point) <= 0),
+                    (l, u) => (Side::Inside, l.is_none_or(|l| *l < x) && u.is_none_or(|u| x < *u)),
+                };
+                solutions.extend(solves.then(|| (point, [&face[..], &[side]].concat())));
+            }
+        }
+        problem.functions.push(f);
+        problem.bounds.push(bounds);
+    }
+    (problem, solutions)
+}
+
+fn dense(random: &mut Rng, count: usize) -> Vec<Polynomial> {
+    let factors = || (0..count).map(Polynomial::variable).chain([Polynomial::constant(1)]);
+    let products = || factors().flat_map(|x| factors().map(move |y| &x * y));
+    (0..count).map(|_| products().map(|m| m * random.i64(-99..=99)).sum()).collect()
+}
+
+#[test]
+fn taylor_forms_enclose_exact_values() {
+    let mut random = Rng::with_seed(1);
+    for isa in instruction_sets().take(900) {
+        let spread = random.choice([0, 4, 60, 1500]).unwrap();
+        let bounds = [(); 3].map(|()| random_bounds(&mut random, 50));
+        let mut term = || {
+            let coefficient = fraction(&mut random, 1000) << random.i64(-spread..=spread);
+            (Monomial::new([(); 3].map(|()| random.u32(..4))), coefficient)
+        };
+        let functions = [(); 3].map(|()| Polynomial::from_terms([(); 5].map(|()| term())));
+        let system = System::new(&search(&functions, &bounds)).unwrap();
+        let pivot = random.choice(Chart::pivots(&system).collect::<Vec<_>>()).unwrap();
+        let chart = Chart::new(&system, pivot, 10_000).unwrap();
+        assert!(chart.terms.iter().all(|term| term.degree <= chart.degree));
+        let cell = Cell::<8>::whole(&system, 0, &chart, false);
+        let mut form = isa.run(
+            #[inline(always)]
+            || {
+                let mut form = Form::new(&system, &chart, &cell);
+                for i in (0..random.u8(..12)).flat_map(|_| members(cell.sides.inside)) {
+                    let part = Interval::around(2.0 * random.f64() - 1.0, 0.5 * random.f64());
+                    form.restrict(&chart, i, form.cell.cover(i, part));
+                }
+                form
+            },
+        );
+
+        let u = [(); 3].map(|()| Rational::from_signeds(random.i64(-3..=3), 3));
+        let z = [0, 1, 2].map(|i| exact(form.cell.centre(i)) + exact(form.cell.radius(i)) * &u[i]);
+        let t = pivot.map_or(Rational::ONE, |pivot| z[pivot.variable].clone());
+        if t <= 0 {
+            continue;
+        }
+        let y = [0, 1, 2].map(|i| match pivot {
+            Some(p) if p.variable == i => (if p.negative { -&t } else { t.clone() }).reciprocal(),
+            _ if has(chart.divided, i) => &z[i] / &t,
+            _ => z[i].clone(),
+        });
+        let x = [0, 1, 2].map(|i| &system.axes[i].offset + &system.axes[i].unit * &y[i]);
+        let mut powers = vec![Rational::ONE];
+        for term in &chart.terms[1..] {
+            powers.push(&powers[term.factors.1] * &u[term.factors.0]);
+        }
+        let (ranges, tolerance) = (form.ranges(&chart), form.tolerance(&chart));
+        for (lane, function) in system.functions.iter().enumerate() {
+            let (above, below) = function.exact();
+            let terms = function.polynomial.terms().zip(above);
+            let scaled = terms.map(|(term, c)| (term.0.clone(), Rational::from(c)));
+            let value = Polynomial::from_terms(scaled).at(&y) / Rational::from(below);
+            let mirrored = system.axes[lane].unit < 0;
+            let original = functions[lane].at(&x);
+            assert_eq!(value > 0, if mirrored { original < 0 } else { original > 0 });
+
+            let far = |m: &Monomial| members(system.unbounded()).map(|i| m.exponent(i)).sum();
+            let top: u32 = function.polynomial.terms().map(|term| far(term.0)).max().unwrap_or(0);
+            let value = value * (&t).pow(u64::from(top));
+            let terms = form.rows.iter().zip(&powers).map(|(row, power)| exact(row[lane]) * power);
+            assert!((terms.sum::<Rational>() - &value).abs() <= tolerance[lane]);
+            assert!((value - exact(ranges.middle[lane])).abs() <= ranges.radius[lane]);
+        }
+    }
+}
+
+#[test]
+fn every_solution_is_listed_once_or_left_to_algebra() {
+    let mut random = Rng::with_seed(2);
+    let (mut listed, mut left) = ([0; 2], [0; 2]);
+    for (round, isa) in instruction_sets().take(600).enumerate() {
+        let generic = round / 3 % 2;
+        let (problem, solutions) = triangular(&mut random, round % 5, [1, 10_000][generic]);
+        let mut control = Control::new();
+        control.isa = isa;
+        let outcome = search(&problem.functions, &problem.bounds).run(&control);
+        let enclosures: Vec<_> = outcome.roots.iter().map(|root| root.enclose(150)).collect();
+        let settled: Vec<_> =
+            solutions.iter().filter(|s| !outcome.unsettled.contains(&s.1)).collect();
+        assert_eq!((outcome.roots.len(), outcome.interruption), (settled.len(), None));
+        listed[generic] += settled.len();
+        left[generic] += solutions.len() - settled.len();
+        for (point, face) in settled {
+            let index = enclosures.iter().position(|balls| holds(balls, point)).unwrap();
+            let balls: Vec<_> = point.iter().map(|x| Ball::rational(x, 100)).collect();
+            let root = &outcome.roots[index];
+            assert_eq!(root.face(), face);
+            assert!(enclosures[index].iter().all(|ball| ball.error_exponent() < -130));
+            assert!(holds(&root.enclose(0), point));
+            for (&(low, high), x) in root.approximate().iter().zip(point) {
+                assert!(low <= *x && *x <= high && high - low <= 4e-15 * high.abs().max(1.0));
+            }
+            for (other, root) in outcome.roots.iter().enumerate().filter(|r| r.1.face() == face) {
+                assert_eq!(root.isolates(&balls), other == index);
+            }
+        }
+    }
+    assert!(listed[0] > 300 && left[0] > 30, "{listed:?} {left:?}");
+    assert!(listed[1] > 50 * left[1], "{listed:?} {left:?}");
+}
+
+#[test]
+fn goals_keep_what_they_ask_for() {
+    let mut random = Rng::with_seed(3);
+    let mut dropped = 0;
+    for _ in 0..60 {
+        let (problem, solutions) = triangular(&mut random, 4, 1000);
+        let [any, nearest] = [Goal::Any, Goal::LeastNorm].map(|goal| {
+            Search { goal, ..search(&problem.functions, &problem.bounds) }.run(&Control::new())
+        });
+        let covers = |outcome: &Outcome, (point, face): &(Vec<Rational>, Face)| {
+            outcome.unsettled.contains(face)
+                || outcome.roots.iter().any(|root| holds(&root.enclose(64), point))
+        };
+        assert_eq!(solutions.iter().any(|s| covers(&any, s)), !solutions.is_empty());
+        let least = solutions.iter().min_by_key(|s| s.0.iter().map(|x| x * x).sum::<Rational>());
+        assert!(least.is_none_or(|s| covers(&nearest, s)));
+        dropped += solutions.iter().filter(|s| !covers(&nearest, s)).count();
+    }
+    assert!(dropped > 0);
+}
+
+#[test]
+fn answers_ignore_threads_and_instruction_sets() {
+    let (functions, bounds) = (dense(&mut Rng::with_seed(4), 6), vec![Bounds::free(); 6]);
+    let answer = |(threads, isa)| {
+        let mut control = Control::new();
+        control.isa = isa;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let outcome = pool.install(|| search(&functions, &bounds).run(&control));
+        assert!(outcome.unsettled.is_empty() && !outcome.roots.is_empty());
+        format!("{:?}", outcome.roots.iter().map(|root| root.enclose(64)).collect::<Vec<_>>())
+    };
+    let answers: Vec<_> = (1..).zip(instruction_sets()).take(3).map(answer).collect();
+    assert!(answers.iter().all(|answer| *answer == answers[0]));
+}
+
+#[test]
+fn roots_on_cuts_and_between_charts_count_once() {
+    let outcome = solve("x free: (2*x - 1)*(x^2 - 1)*x\ny free: (y^2 - 1)*(y^2 - 4)*y");
+    assert_eq!((outcome.roots.len(), outcome.unsettled.len()), (20, 0));
+}
+
+#[test]
+fn only_faces_that_resist_are_unsettled() {
+    for text in ["x: (x^2 - 3)^2", "x: x*(x + 1)", "x: 0", "x: (x - 1)*(x - 1 - 1e-30)"] {
+        let outcome = solve(text);
+        assert_eq!(outcome.unsettled, [[Side::Inside]]);
+        assert!(outcome.roots.iter().map(CertifiedRoot::face).eq([&[Side::Lower]]));
+    }
+    // Two circles that are too close to tell apart within the budget, and never meet.
+    let outcome = solve("x free: x^2 + y^2 - 1\ny free: (x^2 + y^2 - 1)*(x^2 + 2) + 1e-9");
+    assert_eq!(outcome.unsettled.len(), 1);
+}
+
+#[test]
+fn side_conditions_filter_the_interior() {
+    let [x, y] = variables();
+    let functions = [(3 * &x - 1) * (3 * &x - 2), 5 * &y - 2];
+    let bounds = [(); 2].map(|()| Bounds::between(0, 1));
+    let counts = |inequalities: &[Polynomial]| {
+        let search = Search { interior: true, inequalities, ..search(&functions, &bounds) };
+        let outcome = search.run(&Control::new());
+        (outcome.roots.len(), outcome.unsettled.len())
+    };
+    assert_eq!(counts(&[Polynomial::default()]), (2, 0));
+    assert_eq!(counts(&[3 * &x - 1]), (0, 1));
+    // Each count needs rows of another width, and the last is too many.
+    for count in [1, 10, 14, 30, 62, 63] {
+        assert_eq!(counts(&vec![1 - &x - &y; count]), if count < 63 { (1, 0) } else { (0, 1) });
+    }
+}
+
+#[test]
+fn roots_beyond_doubles_are_refined() {
+    let outcome = solve("x free: x^2 - 2e1000\ny: 3*y - 1e-400");
+    assert_eq!(outcome.roots.len(), 2);
+    for root in &outcome.roots {
+        let [x, y] = root.approximate() else { panic!("two coordinates") };
+        assert!((x.0.is_infinite() || x.1.is_infinite()) && y.0 == 0.0 && y.1 > 0.0);
+        let x = &root.enclose(3000)[0];
+        let (square, target) = (x.mul(x, 4000), Rational::from(10).pow(1000u64) << 1u8);
+        assert!(holds(&[square], &[target]) && x.error_exponent() < x.size_exponent() - 2990);
+    }
+    assert!(solve("x: x + 1").roots[0].isolates(&[Ball::rational(&Rational::ZERO, 9)]));
+}
+
+#[test]
+fn oversized_problems_are_given_up() {
+    assert_eq!(solve("x: x^5000 - 2\ny in [0, 1]: y").unsettled.len(), 6);
+    assert_eq!(solve("x: x^30*y^30*z^35 - 1\ny free: y\nz free: z").roots.len(), 0);
+    let outcome = solve(&"x1^5000 - 2\n".repeat(30));
+    assert_eq!(outcome.interruption, Some(Interruption::Deadline));
+}
+
+#[test]
+fn cancellation_stops_the_search() {
+    let (functions, bounds) = (dense(&mut Rng::with_seed(5), 14), vec![Bounds::free(); 14]);
+    let handle = Cancellation::new();
+    let control = Control::new().cancellation(&handle).progress(move |_| handle.cancel());
+    for _ in 0..2 {
+        let outcome = search(&functions, &bounds).run(&control);
+        assert_eq!(outcome.interruption, Some(Interruption::Cancelled));
+    }
+}
