@@ -13,6 +13,8 @@ mod problem;
 
 mod linear;
 
+pub mod model;
+
 mod interval;
 
 pub use control::{Cancellation, Control, Progress, Stage};

@@ -7,7 +7,7 @@ use malachite::base::num::basic::traits::Zero;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Natural, Rational};
 
-use super::parse::{Source, is_blank, quote};
+use super::parse::{Budget, Source, is_blank, quote};
 use crate::{Error, Result, limits};
 
 /// What a float stands for.
@@ -57,12 +57,17 @@ impl Float {
 /// [`Error::Parse`] for anything else, for a zero denominator, and past [`limits::DIGITS`].
 pub fn rational(text: &str) -> Result<Rational> {
     let source = Source::new(text)?;
-    rational_at(source, 0, source.text)
+    rational_at(source, 0, source.text, &mut Budget::default())
 }
 
 /// As [`rational`], for the `text` that stands at `at` in `source`.
-pub(crate) fn rational_at(source: Source<'_>, at: usize, text: &str) -> Result<Rational> {
-    let part = |at: usize, part: &str| {
+pub(crate) fn rational_at(
+    source: Source<'_>,
+    at: usize,
+    text: &str,
+    budget: &mut Budget,
+) -> Result<Rational> {
+    let mut part = |at: usize, part: &str| {
         let at = at + part.len() - part.trim_start_matches(is_blank).len();
         let part = part.trim_matches(is_blank);
         let digits = part.strip_prefix(['+', '-', '−', '–']).unwrap_or(part);
@@ -70,18 +75,13 @@ pub(crate) fn rational_at(source: Source<'_>, at: usize, text: &str) -> Result<R
             let hint = "write a number like 3, -1/4, 0.25 or 1e-3, with a decimal point";
             return Err(source.error(at, format!("{} is not a number", quote(text)), hint));
         }
-        let value = number_value(digits).map_err(|error| source.locate(at, error))?;
+        let value = budget.number(digits).map_err(|error| source.locate(at, error))?;
         Ok(if part.starts_with(['-', '−', '–']) { -value } else { value })
     };
     let Some((above, below)) = text.split_once('/') else { return part(at, text) };
     let below_at = at + above.len() + 1;
     let (above, below) = (part(at, above)?, part(below_at, below)?);
-    if below == 0 {
-        return Err(source.locate(below_at, Error::DivisionByZero));
-    }
-    let value = above / below;
-    check_digits(&value).map_err(|error| source.locate(at, error))?;
-    Ok(value)
+    budget.divide(above, below).map_err(|error| source.locate(below_at, error))
 }
 
 /// The length of the unsigned decimal that `text` starts with, exponent included; 0 for none.

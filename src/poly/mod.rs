@@ -16,5 +16,6 @@ mod multivariate;
 mod operators;
 pub(crate) mod parse;
 
+pub(crate) use coefficient::rational_at;
 pub use coefficient::{Float, rational};
 pub use multivariate::{Polynomial, variables};

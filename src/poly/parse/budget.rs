@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::num::arithmetic::traits::{Pow, Reciprocal};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Natural, Rational};
 
 use crate::order::Monomial;
-use crate::poly::coefficient::check_digits;
+use crate::poly::coefficient::{check_digits, number_value};
 use crate::{Error, Polynomial, Result, limits};
 
 pub(super) type Term = (Monomial, Rational);
@@ -27,10 +27,22 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// Pays for a number that was read from `length` bytes, which may be few: `1e99999`.
-    pub fn number(&mut self, value: &Rational, length: usize) -> Result<()> {
-        let size = words(value);
-        self.spend_beyond(FREE_STEPS + length as u64, size * (4 + size.isqrt() / 2))
+    /// The value of an unsigned decimal, which may be far longer than its text: `1e99999`.
+    pub fn number(&mut self, text: &str) -> Result<Rational> {
+        let value = number_value(text)?;
+        self.spend_beyond(FREE_STEPS + text.len() as u64, creation_cost(&value))?;
+        Ok(value)
+    }
+
+    /// The quotient of two numbers.
+    pub fn divide(&mut self, above: Rational, below: Rational) -> Result<Rational> {
+        if below == 0 {
+            return Err(Error::DivisionByZero);
+        }
+        let factor = below.reciprocal();
+        self.spend_beyond(FREE_STEPS, cost(&above, &factor))?;
+        let quotient = above * factor;
+        check_digits(&quotient).map(|()| quotient)
     }
 
     /// Pays for a copy of a number.
@@ -84,13 +96,19 @@ impl Budget {
                 limits::DIGITS.check((bits - 1).saturating_mul(count) / 4)?;
                 let value = coefficient.pow(exponent);
                 check_digits(&value)?;
-                self.number(&value, 0)?;
+                self.spend_beyond(FREE_STEPS, creation_cost(&value))?;
                 let powers = monomial.powers().map(|(i, e)| Monomial::power(i, e * count as u32));
                 self.spend_beyond(FREE_STEPS, length(monomial).pow(2) / 2)?;
                 let monomial = powers.fold(Monomial::default(), |all, power| &all * &power);
                 Ok(Polynomial { terms: vec![(monomial, value)] })
             }
-            // For sparse polynomials this forms fewer pairs of terms than squaring does.
+            // These powers have few terms, so squaring forms the fewest pairs.
+            terms if count > 3 && (terms.len() == 2 || base.occurring().len() == 1) => {
+                let half = self.power(base, exponent / 2)?;
+                let square = self.expand(&half, &half)?;
+                if count % 2 == 1 { self.expand(&square, base) } else { Ok(square) }
+            }
+            // In several variables, one factor at a time forms fewer.
             _ => (0..count).try_fold(Polynomial::constant(1), |power, _| self.expand(&power, base)),
         }
     }
@@ -148,8 +166,12 @@ fn cost(a: &Rational, b: &Rational) -> u64 {
     if *a.denominator_ref() == 1u32 && *b.denominator_ref() == 1u32 {
         long * (1 + short.isqrt()) / 2 + short
     } else {
-        2 * long * short.isqrt() + 16 * short
+        4 * long * short.isqrt() + 16 * short
     }
+}
+
+fn creation_cost(value: &Rational) -> u64 {
+    cost(value, value) + 2 * words(value)
 }
 
 fn bits(number: &Natural) -> u64 {

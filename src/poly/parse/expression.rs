@@ -11,6 +11,7 @@
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Reciprocal;
 
+use super::ambiguity;
 use super::budget::Budget;
 use super::lexer::{Bracket, Gap, Kind, Lexer, SUPERSCRIPTS, Token};
 use super::names::{Names, is_latex};
@@ -95,7 +96,7 @@ impl Parser<'_, '_> {
 
     /// A factor with no `*` before it.
     fn implicit_factor(&mut self, after_division: bool) -> Result<Polynomial> {
-        check_implicit(&self.lexer)?;
+        ambiguity::check_implicit_factor(&self.lexer)?;
         let Token { at, gap, .. } = self.lexer.token;
         let factor = self.power()?;
         if after_division && (gap == Gap::None || factor.degree() == 0) {
@@ -167,6 +168,7 @@ impl Parser<'_, '_> {
 
     /// What follows `^`, if it is constant.
     fn exponent(&mut self, mark: Token<'_>) -> Result<Option<Rational>> {
+        ambiguity::check_exponent(&self.lexer)?;
         let negative = self.signs();
         let first = self.lexer.token;
         self.latex |= first.kind == Kind::Open(Bracket::Curly);
@@ -183,7 +185,10 @@ impl Parser<'_, '_> {
     /// Any atom but a name.
     fn atom(&mut self) -> Result<Polynomial> {
         match self.lexer.token.kind {
-            Kind::Number => self.number(),
+            Kind::Number => {
+                ambiguity::check_number(&self.lexer, self.names)?;
+                self.budget.number(self.lexer.advance().text).map(Polynomial::constant)
+            }
             Kind::Open(bracket) => self.group(bracket),
             Kind::Fraction => {
                 self.latex = true;
@@ -195,21 +200,6 @@ impl Parser<'_, '_> {
             }
             _ => Err(self.lexer.unexpected("a number, a variable or a bracket", GRAMMAR)),
         }
-    }
-
-    fn number(&mut self) -> Result<Polynomial> {
-        let token = self.lexer.advance();
-        if let Some(mark) = token.text.find(['e', 'E']) {
-            let word = Lexer::new(Source { text: &self.source().text[token.at + mark..] }).token;
-            if [&token.text[mark..=mark], word.text].iter().any(|w| self.names.resolve(w).is_some())
-            {
-                let cause = format!("{} may be a number or hold a variable", quote(token.text));
-                return Err(self.source().error(token.at, cause, "write 2*10^-1, or 2*e - 1"));
-            }
-        }
-        let value = number_value(token.text)?;
-        self.budget.number(&value, token.text.len())?;
-        Ok(Polynomial::constant(value))
     }
 
     fn group(&mut self, bracket: Bracket) -> Result<Polynomial> {
@@ -251,7 +241,8 @@ impl Parser<'_, '_> {
     }
 }
 
-const GRAMMAR: &str = "a polynomial has numbers, variables, + - * / ^ and brackets in pairs";
+pub(crate) const GRAMMAR: &str =
+    "a polynomial has numbers, variables, + - * / ^ and brackets in pairs";
 
 pub(crate) fn unclosed(source: Source<'_>, open: Token<'_>) -> Error {
     source.error(
@@ -259,33 +250,6 @@ pub(crate) fn unclosed(source: Source<'_>, open: Token<'_>) -> Error {
         format!("{} is never closed", quote(open.text)),
         "add the closing bracket",
     )
-}
-
-/// Refuses a factor without `*` where it may mean something other than a product.
-fn check_implicit(lexer: &Lexer<'_>) -> Result<()> {
-    let is_lone_number = || {
-        let inside = lexer.skipped();
-        inside.token.kind == Kind::Number && matches!(inside.skipped().token.kind, Kind::Close(_))
-    };
-    let (cause, hint) = match (lexer.previous.kind, lexer.token.kind) {
-        _ if lexer.token.gap >= Gap::Tab => (
-            "no operator between two lines or columns",
-            "write an operator, or a comma between two functions",
-        ),
-        (Kind::Number, Kind::Number | Kind::Fraction) => {
-            ("two numbers side by side", "write an operator between them, or join their digits")
-        }
-        (_, Kind::Number) => ("a number after a factor", "write `*` or `^` before the number"),
-        (Kind::Name, Kind::Open(Bracket::Square)) => {
-            ("this bracket may be an index or a factor", "write x[1] for an index, or use `*`")
-        }
-        (Kind::Name | Kind::Number, Kind::Open(_)) if is_lone_number() => (
-            "a number in brackets may be an index, repeating digits or a factor",
-            "write x[1] for an index, or `*` for a product",
-        ),
-        _ => return Ok(()),
-    };
-    Err(lexer.error(cause, hint))
 }
 
 /// The value of raised characters, if they are a signed integer.

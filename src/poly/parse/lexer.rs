@@ -168,8 +168,7 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn decimal_comma(&self) -> Error {
-        let hint = "write a decimal point as in 1.5, or a space after a comma that separates";
-        self.error("a comma between digits may be a decimal comma", hint)
+        self.source.decimal_comma(self.token.at)
     }
 }
 

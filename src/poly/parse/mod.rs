@@ -1,15 +1,18 @@
 //! Reading polynomials, and the parts that the readers of problems and games share.
 
+mod ambiguity;
 mod budget;
 mod expression;
 mod lexer;
 mod names;
 mod source;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::str::FromStr;
 
 pub(crate) use budget::Budget;
-pub(crate) use expression::{expression, unclosed};
+pub(crate) use expression::{GRAMMAR, expression, unclosed};
 pub(crate) use lexer::{Bracket, Gap, Kind, Lexer, Token};
 pub(crate) use names::{Names, is_name, number_after, plain};
 pub(crate) use source::{Source, decode, decode_prefix, is_blank, is_line_end, quote};

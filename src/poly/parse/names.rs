@@ -11,10 +11,12 @@ use super::lexer::{Kind, Lexer, Token};
 use super::source::{Source, quote};
 use crate::{Error, Result, limits};
 
-/// Words that are never a product of one-letter variables.
-const FUNCTIONS_AND_CONSTANTS: &str = "abs acos arccos arcsin arctan asin atan ceil cos cosh cot \
-    csc eps erf exp floor inf infinity lg ln log max min mod nan oo pi pow sec sgn sign sin sinh \
-    sqrt tan tanh";
+/// Words that are never a product of one-letter variables, sorted.
+const FUNCTIONS_AND_CONSTANTS: &[&str] = &[
+    "abs", "acos", "arccos", "arcsin", "arctan", "asin", "atan", "ceil", "cos", "cosh", "cot",
+    "csc", "eps", "erf", "exp", "floor", "inf", "infinity", "lg", "ln", "log", "max", "min", "mod",
+    "nan", "oo", "pi", "pow", "sec", "sgn", "sign", "sin", "sinh", "sqrt", "tan", "tanh",
+];
 
 /// The variables that an expression may use.
 #[derive(Default)]
@@ -67,7 +69,7 @@ impl Names {
         if let Some(index) = self.index(&key) {
             return Some(smallvec![index]);
         }
-        if self.has_inner_digits || word.starts_with('\\') || starts_with_function(&key) {
+        if self.has_inner_digits || word.starts_with('\\') {
             return None;
         }
         let (mut indices, mut start, mut previous) = (SmallVec::new(), 0, '_');
@@ -75,11 +77,14 @@ impl Names {
             if is_xid_start(c) && (previous.is_ascii_digit() || !self.has_words && at > 0) {
                 indices.push(self.index(&key[start..at])?);
                 start = at;
+                if indices.len() as u64 > limits::DEGREE.maximum() {
+                    return None;
+                }
             }
             previous = c;
         }
         indices.push(self.index(&key[start..])?);
-        Some(indices)
+        (self.has_words || !holds_function(&key)).then_some(indices)
     }
 
     /// Why the name that was just taken from `lexer` is no variable.
@@ -94,7 +99,7 @@ impl Names {
                     format!("each variable needs a function, and the last is f{}", self.numbered)
                 }
             },
-            _ if matches!(lexer.token.kind, Kind::Open(_)) || is_function(text) => {
+            _ if matches!(lexer.token.kind, Kind::Open(_)) || is_function(text.as_bytes()) => {
                 let cause = format!(
                     "{} is no variable, and functions and named constants are not polynomials",
                     quote(text)
@@ -115,15 +120,15 @@ impl Names {
     }
 }
 
-fn is_function(word: &str) -> bool {
-    FUNCTIONS_AND_CONSTANTS.split(' ').any(|known| known.eq_ignore_ascii_case(word))
+fn is_function(word: &[u8]) -> bool {
+    let lowered = word.iter().map(u8::to_ascii_lowercase);
+    FUNCTIONS_AND_CONSTANTS.binary_search_by(|known| known.bytes().cmp(lowered.clone())).is_ok()
 }
 
 /// Whether `word` may hide a function, as `sinx` does.
-fn starts_with_function(word: &str) -> bool {
-    (2..=5)
-        .filter_map(|length| word.get(..length))
-        .any(|start| start.bytes().all(|byte| byte.is_ascii_alphabetic()) && is_function(start))
+fn holds_function(word: &str) -> bool {
+    let letters = word.as_bytes().split(|byte| !byte.is_ascii_alphabetic());
+    letters.flat_map(|run| (2..=5).flat_map(|length| run.windows(length))).any(is_function)
 }
 
 /// Whether a problem file can use `text` as the name of a variable, and keeps it as it is.

@@ -30,6 +30,11 @@ impl<'a> Source<'a> {
         self.parse_error(at, cause.into(), hint.into()).into()
     }
 
+    pub fn decimal_comma(self, at: usize) -> Error {
+        let hint = "write a decimal point as in 1.5, or a space after a comma that separates";
+        self.error(at, "a comma between digits may be a decimal comma", hint)
+    }
+
     /// Gives a position to an error that comes from arithmetic or from a limit.
     pub fn locate(self, at: usize, error: Error) -> Error {
         match error {

@@ -55,9 +55,14 @@ pub(super) fn function_number(name: Token<'_>) -> Option<usize> {
 
 /// Takes `f1 =`, `f1(x) =` or `f1(x1, x2) =`, if that is what `lexer` is at.
 fn function_label<'a>(lexer: &mut Lexer<'a>) -> Result<Label<'a>> {
-    let Some(number) = function_number(lexer.token) else { return Ok(Label::None) };
     let mut rest = lexer.skipped();
     let hint = "write `f1 =`, `f1(x) =` or `f1(x1, x2) =`; for other names use labels: `y: y - 1`";
+    let Some(number) = function_number(lexer.token) else {
+        if rest.token.kind == Kind::Equals {
+            return Err(rest.error("only f1, f2, ... can stand before `=`", hint));
+        }
+        return Ok(Label::None);
+    };
     if rest.eat(Kind::Open(Bracket::Round)) {
         for position in 1.. {
             if position == 1 && rest.token.text == "x" {

@@ -1,7 +1,9 @@
 //! Where each function of a file starts and ends.
 
 use super::label::{Label, function_number, label};
-use crate::poly::parse::{Bracket, Budget, Gap, Kind, Lexer, Source, is_line_end, unclosed};
+use crate::poly::parse::{
+    Bracket, Budget, GRAMMAR, Gap, Kind, Lexer, Source, is_line_end, unclosed,
+};
 use crate::{Result, limits};
 
 /// One function with its label.
@@ -76,6 +78,7 @@ fn skip_function(lexer: &mut Lexer<'_>, labelled: bool, in_list: bool) -> Result
         let may_end = token.gap == Gap::Line && token.at > start && open.is_empty() && !in_list;
         match (token.kind, open.first()) {
             (End | Colon, Some(&bracket)) => return Err(unclosed(lexer.source, bracket)),
+            (Other, _) => return Err(lexer.unexpected("a part of a polynomial", GRAMMAR)),
             (End | Comma | Semicolon, None) => return Ok(()),
             (Colon, None) => {
                 let hint = "finish the function above, and write a label like `x:`, `x free:` or `x in [0, 5]:`";
@@ -111,7 +114,7 @@ fn check_new_function(lexer: &Lexer<'_>, above: usize) -> Result<()> {
     if unclear {
         let cause =
             "a line that starts with an operator may be a new function or go on with the last";
-        let hint = "end the line above with the operator to go on, or with `;` to start anew";
+        let hint = "end the line above with the operator to go on, or with `,` to start anew";
         return Err(lexer.error(cause, hint));
     }
     Ok(())

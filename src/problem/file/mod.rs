@@ -2,6 +2,8 @@
 
 mod label;
 mod layout;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::str::FromStr;
