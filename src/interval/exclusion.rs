@@ -130,7 +130,8 @@ impl<const W: usize> Combination<W> {
 
         let mut matrix = [[0.0; W]; W];
         let usable = sides.equations() | sides.inequalities();
-        for first in (0..W).step_by(BLOCK).filter(|first| (usable >> first) % (1 << BLOCK) != 0) {
+        for first in (0..W).step_by(BLOCK).filter(|first| usable >> first & ((1 << BLOCK) - 1) != 0)
+        {
             let mut block = [[0.0; W]; BLOCK];
             for (&monomial, &weight) in form.live.iter().zip(&self.weights) {
                 let row = &form.rows[monomial as usize];

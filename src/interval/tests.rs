@@ -286,7 +286,7 @@ fn roots_beyond_doubles_are_refined() {
 #[test]
 fn oversized_problems_are_given_up() {
     assert_eq!(solve("x: x^5000 - 2\ny in [0, 1]: y").unsettled.len(), 6);
-    assert_eq!(solve("x: x^30*y^30*z^35 - 1\ny free: y\nz free: z").roots.len(), 0);
+    assert_eq!(solve("x: x^30*y^30*z^35 - 1\ny free: y\nz free: z").unsettled.len(), 2);
     let outcome = solve(&"x1^5000 - 2\n".repeat(30));
     assert_eq!(outcome.interruption, Some(Interruption::Deadline));
 }
