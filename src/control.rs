@@ -28,6 +28,9 @@ pub struct Control {
     cancellation: Option<Cancellation>,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub(crate) isa: Isa,
+    /// Lets tests put unlucky primes at the head of every stream.
+    #[cfg(test)]
+    pub(crate) first_primes: Vec<u32>,
 }
 
 impl Control {
@@ -83,6 +86,11 @@ impl Control {
     /// The check that long loops make every few milliseconds at most.
     pub(crate) fn check(&self) -> Result<()> {
         self.interruption().map_or(Ok(()), |why| Err(why.into()))
+    }
+
+    /// [`check`](Self::check) for loops whose steps are too short to read the clock each time.
+    pub(crate) fn check_every(&self, step: usize) -> Result<()> {
+        if step % 64 == 63 { self.check() } else { Ok(()) }
     }
 
     pub(crate) fn report(&self, stage: Stage, done: u64, total: Option<u64>) {

@@ -7,6 +7,8 @@ mod vector;
 
 pub mod order;
 
+mod modular;
+
 pub mod poly;
 
 mod problem;
@@ -17,8 +19,15 @@ pub mod model;
 
 mod interval;
 
+pub mod real;
+
+pub mod groebner;
+
+pub mod shape;
+
 pub use control::{Cancellation, Control, Progress, Stage};
 pub use error::{Error, Interruption, ParseError, Result};
 pub use malachite::{Integer, Natural, Rational};
 pub use poly::{Polynomial, variables};
 pub use problem::{Bounds, Side};
+pub use real::Real;

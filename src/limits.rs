@@ -44,6 +44,9 @@ pub const WORK: Limit = Limit::new("the work of expanding the input", 50_000_000
 /// The payoffs of one game: its strategy profiles times its players.
 pub const PAYOFFS: Limit = Limit::new("the number of payoffs", 2_000_000);
 
+/// The complex roots of one polynomial system, counted with multiplicity.
+pub const ROOTS: Limit = Limit::new("the roots of one system", 20_000);
+
 impl Limit {
     pub(crate) const fn new(subject: &'static str, maximum: u64) -> Self {
         Self { subject, maximum }

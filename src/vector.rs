@@ -1,69 +1,74 @@
 //! The choice of vector instructions at run time.
 #![allow(unsafe_code)]
 
-/// An instruction set that this processor has. Only detection makes one.
+/// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Isa(Level);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Level {
+pub(crate) enum Isa {
     Portable,
     #[cfg(target_arch = "x86_64")]
-    Avx2,
+    Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
-    Avx512,
+    Avx512(Avx512),
 }
 
 impl Default for Isa {
     fn default() -> Self {
-        Self::available().last().unwrap_or(Self(Level::Portable))
+        Self::available().last().unwrap_or(Self::Portable)
     }
 }
 
 impl Isa {
     /// Every instruction set that this processor has, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        let levels = [
-            Some(Level::Portable),
+        let all = [
+            Some(Self::Portable),
             #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx2").then_some(Level::Avx2),
+            Avx2::detect().map(Self::Avx2),
             #[cfg(target_arch = "x86_64")]
-            (is_x86_feature_detected!("avx512f")
-                && is_x86_feature_detected!("avx512dq")
-                && is_x86_feature_detected!("avx512vl"))
-            .then_some(Level::Avx512),
+            Avx512::detect().map(Self::Avx512),
         ];
-        levels.into_iter().flatten().map(Self)
-    }
-
-    pub fn level(self) -> Level {
-        self.0
+        all.into_iter().flatten()
     }
 
     /// Runs `kernel` compiled for this instruction set. That reaches only code inlined into it, so
     /// mark the closure and what it calls `#[inline(always)]`.
     #[inline(always)]
     pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        match self.0 {
-            Level::Portable => kernel(),
-            // SAFETY: `available` made this value after detecting AVX2.
+        match self {
+            Self::Portable => kernel(),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { with_avx2(kernel) },
-            // SAFETY: `available` made this value after detecting these three parts of AVX-512.
+            Self::Avx2(proof) => proof.run(kernel),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { with_avx512(kernel) },
+            Self::Avx512(proof) => proof.run(kernel),
         }
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
+macro_rules! proof_of {
+    ($name:ident: $($feature:tt),*) => {
+        /// Proof that the processor has these instructions: only detection makes one.
+        #[cfg(target_arch = "x86_64")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) struct $name(());
+
+        #[cfg(target_arch = "x86_64")]
+        impl $name {
+            fn detect() -> Option<Self> {
+                ($(is_x86_feature_detected!($feature))&&*).then_some(Self(()))
+            }
+
+            #[inline(always)]
+            pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+                $(#[target_feature(enable = $feature)])*
+                fn compiled<R>(kernel: impl FnOnce() -> R) -> R {
+                    kernel()
+                }
+                // SAFETY: `detect` found every feature that `compiled` enables.
+                unsafe { compiled(kernel) }
+            }
+        }
+    };
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f,avx512dq,avx512vl")]
-fn with_avx512<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
+proof_of!(Avx2: "avx2");
+proof_of!(Avx512: "avx512f", "avx512dq", "avx512vl");

@@ -4,7 +4,7 @@ use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use malachite::{Integer, Rational};
 
-use super::Polynomial;
+use super::{Polynomial, Univariate};
 
 /// A number that can stand to the right of an operator.
 pub trait Scalar {
@@ -135,3 +135,4 @@ macro_rules! ring {
 }
 
 ring!(Polynomial);
+ring!(Univariate);

@@ -1,0 +1,210 @@
+//! Faugère's F4 at eight primes at once, recording a trace as it goes.
+
+use std::sync::Arc;
+
+use super::matrix::{Matrix, Row, Store, echelon};
+use super::monomials::{Id, Monomials};
+use super::pairs::{Lead, Pair, Pairs};
+use super::trace::{Step, Trace, initial_store};
+use crate::modular::{Field, Lanes, SparseRow};
+use crate::order::{Monomial, Order};
+use crate::{Control, Polynomial, Result, Stage};
+
+/// A stored polynomial times a monomial.
+type Multiple = (u32, Id);
+
+/// A finished Gröbner basis modulo the primes of `field`.
+pub(crate) struct F4<'a> {
+    pub(super) field: &'a Field,
+    pub(super) control: &'a Control,
+    order: Order,
+    table: Monomials,
+    /// The monomials of each stored polynomial.
+    supports: Vec<Vec<Id>>,
+    store: Store,
+    pairs: Pairs,
+    steps: Vec<Arc<Step>>,
+    random: fastrand::Rng,
+}
+
+/// Normal forms as monomials and coefficients, and the trace that gives them at other primes.
+pub(super) struct NormalForms {
+    pub supports: Vec<Vec<Monomial>>,
+    pub values: Vec<Vec<Lanes>>,
+    pub trace: Trace,
+}
+
+impl<'a> F4<'a> {
+    /// The basis of non-zero integer `generators` in the first `variables` variables.
+    pub fn run(
+        generators: &[Polynomial],
+        variables: usize,
+        order: Order,
+        field: &'a Field,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let mut table = Monomials::new(variables, order);
+        let one = table.insert(&Monomial::default());
+        let mut supports = vec![vec![one]];
+        for generator in generators {
+            supports.push(generator.terms().map(|term| table.insert(term.0)).collect());
+        }
+        let (store, random) = (initial_store(generators, field), control.random(()));
+        let (pairs, steps) = (Pairs::default(), Vec::new());
+        let mut f4 = Self { field, control, order, table, supports, store, pairs, steps, random };
+        let inputs: Vec<_> = (1..=generators.len() as u32).map(|index| (index, one)).collect();
+        f4.extend(&[], &inputs, 0)?;
+        while let Some((sugar, pairs)) = f4.pairs.select(&f4.table).filter(|_| !f4.is_unit()) {
+            let (reducers, targets) = f4.halves(pairs);
+            f4.extend(&reducers, &targets, sugar)?;
+            control.report(Stage::Groebner, f4.steps.len() as u64, None);
+        }
+        Ok(f4)
+    }
+
+    /// Whether the basis is {1}.
+    pub fn is_unit(&self) -> bool {
+        self.pairs.minimal.iter().any(|lead| self.table.degree(lead.monomial) == 0)
+    }
+
+    /// The minimal generators of the leading ideal, smallest first.
+    pub fn leading_monomials(&self) -> Vec<Monomial> {
+        let mut ids: Vec<_> = self.pairs.minimal.iter().map(|lead| lead.monomial).collect();
+        ids.sort_by(|&a, &b| self.table.compare(a, b));
+        ids.into_iter().map(|id| self.table.get(id)).collect()
+    }
+
+    pub(super) fn normal_forms(&mut self, monomials: &[Monomial]) -> Result<NormalForms> {
+        let targets: Vec<_> = monomials.iter().map(|m| (0, self.table.insert(m))).collect();
+        let (mut matrix, columns) = self.matrix(&[], &targets)?;
+        let rows = self.reduce(&mut matrix)?;
+        let monomial = |&column: &u32| self.table.get(columns[column as usize]);
+        let supports = rows.iter().map(|row| row.columns.iter().map(monomial).collect()).collect();
+        let (occupied, values) = rows.into_iter().map(|row| (row.columns, row.values)).unzip();
+        let normal_forms = Step { matrix, supports: occupied };
+        Ok(NormalForms {
+            supports,
+            values,
+            trace: Trace { basis: self.steps.clone(), normal_forms },
+        })
+    }
+
+    /// For each lcm, one of the multiples that lead there reduces the others.
+    fn halves(&mut self, pairs: Vec<Pair>) -> (Vec<Multiple>, Vec<Multiple>) {
+        let mut halves: Vec<_> =
+            pairs.iter().flat_map(|pair| pair.members.map(|lead| (pair.lcm, lead))).collect();
+        halves
+            .sort_by(|a, b| self.table.compare(a.0, b.0).then(a.1.polynomial.cmp(&b.1.polynomial)));
+        halves.dedup_by_key(|(lcm, lead)| (*lcm, lead.polynomial));
+        let (mut reducers, mut targets) = (Vec::new(), Vec::new());
+        for group in halves.chunk_by(|a, b| a.0 == b.0) {
+            let mut multiples = group
+                .iter()
+                .map(|&(lcm, lead)| (lead.polynomial, self.table.quotient(lcm, lead.monomial)));
+            reducers.extend(multiples.next());
+            targets.extend(multiples);
+        }
+        (reducers, targets)
+    }
+
+    /// Adds to the basis what is left of `targets`.
+    fn extend(&mut self, reducers: &[Multiple], targets: &[Multiple], sugar: u32) -> Result<()> {
+        let (mut matrix, columns) = self.matrix(reducers, targets)?;
+        matrix.keep_independent_targets(&self.store, self.field, &mut self.random, self.control)?;
+        let rows = self.reduce(&mut matrix)?;
+        let mut supports = Vec::new();
+        // Larger leading monomials come first, so that their divisors then displace them.
+        for row in echelon(rows.into_iter(), matrix.width, self.field, self.control)? {
+            self.control.check()?;
+            let monomials: Vec<_> = row.columns.iter().map(|&c| columns[c as usize]).collect();
+            let degree = monomials.iter().map(|&id| self.table.degree(id)).fold(sugar, u32::max);
+            // In a graded order, the degree of the lcm alone is the better guide.
+            let excess = match self.order {
+                Order::GradedLex | Order::Grevlex => 0,
+                Order::Lex | Order::Block(_) => degree - self.table.degree(monomials[0]),
+            };
+            let lead = Lead { monomial: monomials[0], polynomial: self.store.len() as u32, excess };
+            self.pairs.insert(lead, &mut self.table);
+            self.supports.push(monomials);
+            self.store.push(row.values);
+            supports.push(row.columns);
+        }
+        if !supports.is_empty() {
+            self.steps.push(Arc::new(Step { matrix, supports }));
+        }
+        Ok(())
+    }
+
+    fn reduce(&self, matrix: &mut Matrix) -> Result<Vec<SparseRow>> {
+        let reduced = matrix.reduce(&self.store, self.field, self.control, true)?;
+        matrix.keep_reducers(reduced.iter().flat_map(|(_, used)| used.iter().copied()));
+        Ok(reduced.into_iter().map(|(row, _)| row).collect())
+    }
+
+    /// Symbolic preprocessing: finds a reducer for every monomial that has one. Also returns the
+    /// monomial of each column.
+    fn matrix(&mut self, reducers: &[Multiple], targets: &[Multiple]) -> Result<(Matrix, Vec<Id>)> {
+        let mut seen = Columns::default();
+        let mut rows = Vec::new();
+        for &multiple in reducers {
+            rows.push(self.expand(multiple, &mut seen)?);
+        }
+        let mut has_reducer = vec![false; seen.monomials.len()];
+        rows.iter().for_each(|row| has_reducer[row.columns[0] as usize] = true);
+        let targets = targets.iter().map(|&multiple| self.expand(multiple, &mut seen));
+        let mut targets = targets.collect::<Result<Vec<_>>>()?;
+        let mut next = 0;
+        while let Some(&monomial) = seen.monomials.get(next) {
+            has_reducer.resize(seen.monomials.len(), false);
+            let mut leads = self.pairs.minimal.iter().filter(|_| !has_reducer[next]);
+            if let Some(&lead) = leads.find(|lead| self.table.divides(lead.monomial, monomial)) {
+                let multiplier = self.table.quotient(monomial, lead.monomial);
+                rows.push(self.expand((lead.polynomial, multiplier), &mut seen)?);
+                has_reducer[next] = true;
+            }
+            next += 1;
+        }
+
+        let mut order: Vec<usize> = (0..seen.monomials.len()).collect();
+        order.sort_unstable_by(|&a, &b| {
+            let descending = || self.table.compare(seen.monomials[b], seen.monomials[a]);
+            has_reducer[b].cmp(&has_reducer[a]).then_with(descending)
+        });
+        let mut place = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&arrival, column)| place[arrival] = column);
+        for column in rows.iter_mut().chain(&mut targets).flat_map(|row| &mut row.columns) {
+            *column = place[*column as usize];
+        }
+        rows.sort_unstable_by_key(|row| row.columns[0]);
+        let columns = order.into_iter().map(|arrival| seen.monomials[arrival]).collect();
+        Ok((Matrix { width: place.len(), reducers: rows, targets }, columns))
+    }
+
+    fn expand(&mut self, (polynomial, multiplier): Multiple, seen: &mut Columns) -> Result<Row> {
+        self.control.check()?;
+        let columns = self.supports[polynomial as usize].iter().map(|&monomial| {
+            let product = self.table.product(monomial, multiplier);
+            seen.arrival(product, self.table.len())
+        });
+        Ok(Row { polynomial, columns: columns.collect() })
+    }
+}
+
+/// The monomials of a matrix, numbered as they arrive.
+#[derive(Default)]
+struct Columns {
+    monomials: Vec<Id>,
+    arrivals: Vec<Option<u32>>,
+}
+
+impl Columns {
+    fn arrival(&mut self, monomial: Id, table_size: usize) -> u32 {
+        if self.arrivals.len() < table_size {
+            self.arrivals.resize(2 * table_size, None);
+        }
+        *self.arrivals[monomial.index()].get_or_insert_with(|| {
+            self.monomials.push(monomial);
+            self.monomials.len() as u32 - 1
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! The quotient by a zero-dimensional ideal modulo primes, as multiplication tables.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::staircase::standard_monomials;
+use super::trace::Trace;
+use super::{F4, Ideal};
+use crate::modular::{Field, Lanes};
+use crate::order::Monomial;
+use crate::{Control, Polynomial, Result};
+
+/// Where the normal form of a monomial is found.
+#[derive(Clone, Copy)]
+pub(super) enum Entry {
+    /// It is the standard monomial with this index.
+    Standard(usize),
+    /// It is this row of the computed normal forms.
+    Reduced(usize),
+}
+
+/// What all primes share.
+pub(super) struct Layout {
+    /// The standard monomials, from 1 upwards.
+    pub basis: Vec<Monomial>,
+    pub index: HashMap<Monomial, usize>,
+    /// For each variable, its products with the basis: all of them if asked for, else that with 1.
+    pub products: Vec<Vec<Entry>>,
+    /// For each normal form, the basis elements that it involves.
+    supports: Vec<Vec<usize>>,
+    trace: Trace,
+}
+
+/// The recipe for a [`Quotient`] at other primes.
+pub(crate) struct QuotientPlan(Arc<Layout>);
+
+pub(crate) struct Quotient<'a> {
+    pub field: &'a Field,
+    pub control: &'a Control,
+    pub(super) layout: Arc<Layout>,
+    rows: Vec<Vec<Lanes>>,
+}
+
+impl<'a> F4<'a> {
+    /// The quotient, able to multiply by the variables that `multiplies` accepts. The ideal must
+    /// not be the whole ring.
+    pub fn quotient(
+        &mut self,
+        ideal: &Ideal,
+        multiplies: impl Fn(usize) -> bool,
+    ) -> Result<Quotient<'a>> {
+        let basis =
+            standard_monomials(&self.leading_monomials(), ideal.variables, ideal.max_roots)?;
+        let index: HashMap<_, _> = basis.iter().cloned().zip(0..).collect();
+        let mut border = Vec::new();
+        let mut border_index = HashMap::new();
+        let mut entry = |monomial: Monomial| match index.get(&monomial) {
+            Some(&position) => Entry::Standard(position),
+            None => Entry::Reduced(*border_index.entry(monomial).or_insert_with_key(|monomial| {
+                border.push(monomial.clone());
+                border.len() - 1
+            })),
+        };
+        let products = (0..ideal.variables).map(|i| {
+            let count = if multiplies(i) { basis.len() } else { 1 };
+            basis.iter().take(count).map(|b| entry(b * &Monomial::power(i, 1))).collect()
+        });
+        let products = products.collect();
+        let forms = self.normal_forms(&border)?;
+        let supports =
+            forms.supports.iter().map(|s| s.iter().map(|m| index[m]).collect()).collect();
+        let layout = Arc::new(Layout { basis, index, products, supports, trace: forms.trace });
+        Ok(Quotient::new(layout, forms.values, self.field, self.control))
+    }
+}
+
+impl QuotientPlan {
+    pub fn replay<'a>(
+        &self,
+        generators: &[Polynomial],
+        field: &'a Field,
+        control: &'a Control,
+    ) -> Result<Option<Quotient<'a>>> {
+        let values = self.0.trace.replay(generators, field, control)?;
+        Ok(values.map(|values| Quotient::new(Arc::clone(&self.0), values, field, control)))
+    }
+}
+
+impl<'a> Quotient<'a> {
+    fn new(
+        layout: Arc<Layout>,
+        values: Vec<Vec<Lanes>>,
+        field: &'a Field,
+        control: &'a Control,
+    ) -> Self {
+        let dense = |(support, values): (&Vec<usize>, Vec<Lanes>)| {
+            let mut row = vec![Lanes::default(); layout.basis.len()];
+            support.iter().zip(values).for_each(|(&position, value)| row[position] = value);
+            row
+        };
+        let rows = layout.supports.iter().zip(values).map(dense).collect();
+        Self { field, control, layout, rows }
+    }
+
+    pub fn plan(&self) -> QuotientPlan {
+        QuotientPlan(Arc::clone(&self.layout))
+    }
+
+    /// The number of roots, with multiplicity.
+    pub fn dimension(&self) -> usize {
+        self.layout.basis.len()
+    }
+
+    /// The value of a linear functional, given on the basis, at a variable.
+    pub fn at_variable(&self, functional: &[Lanes], variable: usize) -> Lanes {
+        match self.layout.products[variable][0] {
+            Entry::Standard(position) => functional[position],
+            Entry::Reduced(row) => self.field.dot(&self.rows[row], functional),
+        }
+    }
+
+    /// `target += factor · entry`.
+    pub(super) fn add_entry(&self, target: &mut [Lanes], factor: Lanes, entry: Entry) {
+        match entry {
+            Entry::Standard(position) => {
+                target[position] = self.field.add(target[position], factor)
+            }
+            Entry::Reduced(row) => self.field.add_multiple(target, factor, &self.rows[row]),
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Arithmetic modulo eight primes at once, and the one driver that lifts results to Q.
+
+mod crt;
+mod field;
+mod kernels;
+mod lift;
+mod primes;
+mod reconstruct;
+mod simd;
+mod univariate;
+
+pub(crate) use field::{Field, Lanes};
+pub(crate) use kernels::{SparseRow, SparseSlice, Sum};
+pub(crate) use lift::{lift, lift_proved, lift_traced};
+pub(crate) use primes::Primes;
+pub(crate) use reconstruct::Lifted;

@@ -1,0 +1,195 @@
+//! Polynomials in one variable over lanes: coefficients lowest first, the last one non-zero.
+
+use malachite::Integer;
+
+use super::{Field, Lanes};
+use crate::{Control, Result};
+
+impl Field {
+    pub fn polynomial(&self, coefficients: &[Integer]) -> Vec<Lanes> {
+        self.trimmed(coefficients.iter().map(|c| self.integer(c)).collect())
+    }
+
+    /// The monic multiple of a non-zero integer polynomial, unless every prime lowers its degree.
+    pub fn monic_image(&self, coefficients: &[Integer]) -> Option<Vec<Lanes>> {
+        let image = self.polynomial(coefficients);
+        (image.len() == coefficients.len()).then(|| self.monic(image))
+    }
+
+    pub fn trimmed(&self, mut a: Vec<Lanes>) -> Vec<Lanes> {
+        while a.pop_if(|last| self.is_zero(*last)).is_some() {}
+        a
+    }
+
+    pub fn monic(&self, mut a: Vec<Lanes>) -> Vec<Lanes> {
+        if let Some(&leading) = a.last() {
+            self.scale(&mut a, self.inv(leading));
+        }
+        a
+    }
+
+    pub fn derivative(&self, a: &[Lanes]) -> Vec<Lanes> {
+        (1..a.len()).map(|k| self.mul(a[k], self.small(k as u32))).collect()
+    }
+
+    pub fn product(&self, a: &[Lanes], b: &[Lanes]) -> Vec<Lanes> {
+        if a.is_empty() || b.is_empty() {
+            return Vec::new();
+        }
+        let reversed: Vec<_> = b.iter().rev().copied().collect();
+        let coefficient = |k: usize| match k.checked_sub(b.len() - 1) {
+            Some(skipped) => self.dot(&a[skipped..], &reversed),
+            None => self.dot(a, &reversed[b.len() - 1 - k..]),
+        };
+        (0..a.len() + b.len() - 1).map(coefficient).collect()
+    }
+
+    /// Replaces `a` by its remainder modulo the non-zero `b`, and returns the quotient.
+    pub fn divide(&self, a: &mut Vec<Lanes>, b: &[Lanes]) -> Vec<Lanes> {
+        let Some((&leading, lower)) = b.split_last() else { return Vec::new() };
+        let inverse = if leading == self.one() { leading } else { self.inv(leading) };
+        let mut quotient = vec![Lanes::default(); a.len().saturating_sub(lower.len())];
+        for k in (0..quotient.len()).rev() {
+            quotient[k] = self.mul(a[k + lower.len()], inverse);
+            self.add_multiple(&mut a[k..], self.neg(quotient[k]), lower);
+        }
+        a.truncate(lower.len());
+        *a = self.trimmed(std::mem::take(a));
+        quotient
+    }
+
+    pub fn product_modulo(&self, a: &[Lanes], b: &[Lanes], modulus: &[Lanes]) -> Vec<Lanes> {
+        let mut product = self.product(a, b);
+        self.divide(&mut product, modulus);
+        product
+    }
+
+    /// The monic greatest common divisor.
+    pub fn gcd(&self, mut a: Vec<Lanes>, mut b: Vec<Lanes>) -> Vec<Lanes> {
+        while !b.is_empty() {
+            self.divide(&mut a, &b);
+            std::mem::swap(&mut a, &mut b);
+        }
+        self.monic(a)
+    }
+
+    pub fn square_free_part(&self, mut a: Vec<Lanes>) -> Vec<Lanes> {
+        let repeated = self.gcd(a.clone(), self.derivative(&a));
+        self.divide(&mut a, &repeated)
+    }
+
+    pub fn is_square_free(&self, a: &[Lanes]) -> bool {
+        self.gcd(a.to_vec(), self.derivative(a)).len() == 1
+    }
+
+    /// The inverse of `a` modulo `modulus`, if they are coprime.
+    pub fn inverse_modulo(&self, a: &[Lanes], modulus: &[Lanes]) -> Option<Vec<Lanes>> {
+        // Each remainder is its cofactor times `a`.
+        let mut remainders = [self.trimmed(a.to_vec()), modulus.to_vec()];
+        let mut cofactors = [vec![self.one()], Vec::new()];
+        while !remainders[1].is_empty() {
+            let ([older, newer], [cofactor, next]) = (&mut remainders, &mut cofactors);
+            let quotient = self.divide(older, newer);
+            let length = cofactor.len().max((quotient.len() + next.len()).saturating_sub(1));
+            cofactor.resize(length, Lanes::default());
+            for (k, &factor) in quotient.iter().enumerate().filter(|_| !next.is_empty()) {
+                self.add_multiple(&mut cofactor[k..], self.neg(factor), next);
+            }
+            remainders.swap(0, 1);
+            cofactors.swap(0, 1);
+        }
+        let ([gcd, _], [mut inverse, _]) = (remainders, cofactors);
+        let &[unit] = gcd.as_slice() else { return None };
+        self.scale(&mut inverse, self.inv(unit));
+        Some(self.trimmed(inverse))
+    }
+
+    /// The monic recurrence of least order for `sequence`, by Berlekamp and Massey's algorithm.
+    pub fn recurrence(&self, sequence: &[Lanes], control: &Control) -> Result<Vec<Lanes>> {
+        let reversed: Vec<_> = sequence.iter().rev().copied().collect();
+        let (mut current, mut previous) = (vec![self.one()], vec![self.one()]);
+        let (mut inverse, mut gap) = (self.one(), 1);
+        for k in 0..sequence.len() {
+            control.check_every(k)?;
+            let discrepancy = self.dot(&current, &reversed[sequence.len() - 1 - k..]);
+            if !self.is_zero(discrepancy) {
+                let order = current.len() - 1;
+                let saved = (2 * order <= k).then(|| current.clone());
+                current.resize(order.max(k + 1 - order) + 1, Lanes::default());
+                let factor = self.neg(self.mul(discrepancy, inverse));
+                self.add_multiple(&mut current[gap..], factor, &previous);
+                if let Some(saved) = saved {
+                    (previous, inverse, gap) = (saved, self.inv(discrepancy), 0);
+                }
+            }
+            gap += 1;
+        }
+        current.reverse();
+        Ok(current)
+    }
+
+    /// The N with N/w = Σ `sequence[k]`/t^(k+1), where `w` is a recurrence of the sequence.
+    pub fn numerator(&self, w: &[Lanes], sequence: &[Lanes]) -> Vec<Lanes> {
+        (1..w.len()).map(|k| self.dot(&w[k..], sequence)).collect()
+    }
+
+    /// The monic polynomial whose roots have the power sums `sums[1..]`, by Newton's identities.
+    pub fn with_power_sums(&self, sums: &[Lanes]) -> Vec<Lanes> {
+        let degree = sums.len() - 1;
+        let mut w = vec![self.one(); degree + 1];
+        // With the factorials, one inversion gives every 1/k.
+        let mut factorials = vec![self.one()];
+        for k in 1..=degree {
+            factorials.push(self.mul(factorials[k - 1], self.small(k as u32)));
+        }
+        let mut inverse = self.neg(self.inv(factorials[degree]));
+        for k in (1..=degree).rev() {
+            w[degree - k] = self.mul(inverse, factorials[k - 1]);
+            inverse = self.mul(inverse, self.small(k as u32));
+        }
+        for k in (0..degree).rev() {
+            w[k] = self.mul(w[k], self.dot(&w[k + 1..], &sums[1..]));
+        }
+        w
+    }
+
+    /// The inverse of [`numerator`](Self::numerator), to as many terms as the monic `w` has roots.
+    pub fn series(&self, numerator: &[Lanes], w: &[Lanes]) -> Vec<Lanes> {
+        let degree = w.len() - 1;
+        let mut sums = Vec::with_capacity(degree);
+        for k in (0..degree).rev() {
+            sums.push(self.sub(numerator[k], self.dot(&w[k + 1..], &sums)));
+        }
+        sums
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::modular::Primes;
+
+    #[test]
+    fn planted_roots_are_recovered_from_their_power_sums() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for field in Primes::field_on_each_isa() {
+            let roots: Vec<_> = (0..9).map(|_| field.random(&mut random)).collect();
+            let linear = |root: &Lanes| [field.neg(*root), field.one()];
+            let w = roots.iter().fold(vec![field.one()], |w, r| field.product(&w, &linear(r)));
+            let mut powers = vec![field.one(); 9];
+            let mut sums = Vec::new();
+            for _ in 0..24 {
+                sums.push(field.dot(&powers, &[field.one(); 9]));
+                powers = powers.iter().zip(&roots).map(|(&p, &r)| field.mul(p, r)).collect();
+            }
+            assert_eq!(field.series(&field.derivative(&w), &w), sums[..9]);
+            assert_eq!(field.with_power_sums(&sums[..10]), w);
+            assert_eq!(field.recurrence(&sums, &Control::new()).unwrap(), w);
+            assert_eq!(field.numerator(&w, &sums), field.derivative(&w));
+            assert_eq!(field.square_free_part(field.product(&w, &linear(&roots[0]))), w);
+            let inverse = field.inverse_modulo(&sums, &w).unwrap();
+            assert_eq!(field.product_modulo(&inverse, &sums, &w), [field.one()]);
+            assert_eq!(field.inverse_modulo(&linear(&roots[1]), &w), None);
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Real root isolation and exact real algebraic numbers.
+//!
+//! ```
+//! use polycp::{poly::Univariate, real::roots};
+//!
+//! let t = Univariate::variable();
+//! let sqrt2 = roots(&(t.pow(2) - 2))?.pop().unwrap();
+//! let again = roots(&(t.pow(4) - 4))?.pop().unwrap();
+//! assert_eq!(sqrt2, again);
+//! assert_eq!(sqrt2.to_decimal(20), "1.4142135623730950488");
+//! # Ok::<(), polycp::Error>(())
+//! ```
+
+mod bernstein;
+mod compare;
+mod digits;
+mod isolate;
+mod number;
+mod root;
+#[cfg(test)]
+mod tests;
+
+pub use number::{Real, roots, roots_with};
+
+pub(crate) use isolate::isolate;
+pub(crate) use number::{Point, simple_guess};
+pub(crate) use root::Root;

@@ -1,0 +1,104 @@
+//! Exact substitution of a parametrisation into a polynomial.
+
+use std::collections::BTreeMap;
+
+use malachite::Integer;
+use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::polynomial::Polynomial as _;
+use malachite::integer_polynomial::IntegerPolynomial;
+
+use super::{Form, Locus, Parametrization, Parametrized};
+use crate::modular::Primes;
+use crate::poly::integer;
+use crate::{Control, Polynomial, Result};
+
+/// The powers in a monomial, and its coefficient.
+type Term<'a> = (&'a [(usize, u32)], &'a Integer);
+
+impl Parametrization {
+    /// A positive multiple of `function` at the points, times the denominator to its degree. The
+    /// variable after the last coordinate stands for t.
+    pub(super) fn substituted(
+        &self,
+        function: &Polynomial,
+        control: &Control,
+    ) -> Result<IntegerPolynomial> {
+        let function = function.primitive();
+        let owned: Vec<(Vec<_>, _)> = (function.terms())
+            .map(|(m, c)| {
+                (m.powers().collect(), Integer::from_sign_and_abs_ref(*c > 0, c.numerator_ref()))
+            })
+            .collect();
+        let terms = owned.iter().map(|(powers, coefficient)| (powers.as_slice(), coefficient));
+        self.horner(terms.collect(), function.degree(), control)
+    }
+
+    /// Terms that start with the same power share one large product.
+    fn horner(
+        &self,
+        terms: Vec<Term<'_>>,
+        degree: u32,
+        control: &Control,
+    ) -> Result<IntegerPolynomial> {
+        let mut groups: BTreeMap<(usize, u32), Vec<Term<'_>>> = BTreeMap::new();
+        let mut sum = IntegerPolynomial::default();
+        for (powers, coefficient) in terms {
+            match powers.split_first() {
+                Some((&first, rest)) => groups.entry(first).or_default().push((rest, coefficient)),
+                None => {
+                    sum = integer::scaled(&power(&self.denominator, degree, control)?, coefficient)
+                }
+            }
+        }
+        for ((variable, exponent), rest) in groups {
+            let factor = match self.numerators.get(variable) {
+                Some(numerator) => power(numerator, exponent, control)?,
+                None => power(&(IntegerPolynomial::x() * &self.denominator), exponent, control)?,
+            };
+            sum += integer::product(
+                &factor,
+                &self.horner(rest, degree - exponent, control)?,
+                control,
+            )?;
+        }
+        Ok(sum)
+    }
+}
+
+fn power(base: &IntegerPolynomial, exponent: u32, control: &Control) -> Result<IntegerPolynomial> {
+    if exponent <= 1 {
+        return Ok(base.pow(u64::from(exponent)));
+    }
+    let half = power(base, exponent / 2, control)?;
+    let square = integer::product(&half, &half, control)?;
+    if exponent % 2 == 1 { integer::product(&square, base, control) } else { Ok(square) }
+}
+
+impl Locus<'_> {
+    /// The factor whose points `function` vanishes at.
+    pub fn zeros_of(self, function: &Polynomial, control: &Control) -> Result<IntegerPolynomial> {
+        let field = Primes::new(control, function).field();
+        let coprime = self.algebra(&field, control)?.map(|algebra| algebra.is_unit(function));
+        if coprime.transpose()? == Some(true) && field.lucky().next().is_some() {
+            return Ok(IntegerPolynomial::one());
+        }
+        Ok(integer::gcd(self.factor, &self.points.substituted(function, control)?))
+    }
+}
+
+impl Parametrized {
+    /// Whether exact arithmetic shows the points to be distinct roots of all the `equations`.
+    pub fn is_verified(&self, equations: &[Polynomial], control: &Control) -> Result<bool> {
+        let Self { points, form, .. } = self;
+        if points.degree() == 0 {
+            return Ok(true);
+        }
+        let separates = Form::polynomial(form) - Polynomial::variable(form.len());
+        for equation in equations.iter().chain([&separates]) {
+            if integer::quotient(&points.substituted(equation, control)?, &points.w).is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(integer::degree(&integer::gcd(&points.w, &points.denominator)) == 0)
+    }
+}
