@@ -27,8 +27,8 @@ pub const DEGREE: Limit = Limit::new("the degree", 10_000);
 /// The size of a file or of a text to parse: 16 MiB.
 pub const FILE_SIZE: Limit = Limit::new("the file size in bytes", 1 << 24);
 
-/// How many brackets may be open at once.
-pub const NESTING: Limit = Limit::new("the nesting of brackets", 200);
+/// How many brackets may be open at once. An unoptimised build then needs under 2 MB of stack.
+pub const NESTING: Limit = Limit::new("the nesting of brackets", 100);
 
 /// The decimal digits of a numerator or a denominator that is read, or computed while reading.
 pub const DIGITS: Limit = Limit::new("the digits of a number", 100_000);

@@ -220,10 +220,11 @@ fn input_past_a_limit_names_it() {
 #[test]
 fn input_at_a_limit_is_read_on_a_small_stack() {
     let read = || {
-        let nested = |open: &str, close: &str| open.repeat(200) + "1" + &close.repeat(200);
+        let nested = |open: &str, close: &str| open.repeat(100) + "1" + &close.repeat(100);
         for text in [nested("(", ")"), nested("1*1^(", ")"), nested(r"\frac{1}{", "}")] {
             assert_eq!(text.parse(), Ok(Polynomial::constant(1)));
         }
+        assert_eq!(nested("0 x1^(", ")").parse(), Ok(Polynomial::default()));
         assert_eq!(in_xy(&("-".repeat(100_000) + "x^10000")).unwrap(), "x^10000");
         assert_eq!(
             "(x1 + 1)^1001".parse::<Polynomial>().unwrap().at(&[(-3).into()]),
