@@ -83,6 +83,19 @@ impl Control {
         late.then_some(Interruption::Deadline)
     }
 
+    /// With the earlier of its deadline and `timeout` from now.
+    pub(crate) fn within(mut self, timeout: Option<Duration>) -> Self {
+        let end = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        self.deadline = self.deadline.into_iter().chain(end).min();
+        self
+    }
+
+    /// The next seed, for a computation that was unlucky.
+    pub(crate) fn reseeded(mut self) -> Self {
+        self.seed = self.seed.wrapping_add(1);
+        self
+    }
+
     /// The check that long loops make every few milliseconds at most.
     pub(crate) fn check(&self) -> Result<()> {
         self.interruption().map_or(Ok(()), |why| Err(why.into()))

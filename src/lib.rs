@@ -15,8 +15,6 @@ mod problem;
 
 mod linear;
 
-pub mod model;
-
 mod interval;
 
 pub mod real;
@@ -25,9 +23,20 @@ pub mod groebner;
 
 pub mod shape;
 
+pub mod representation;
+
+pub mod solve;
+
+mod pcp;
+
+pub mod model;
+
 pub use control::{Cancellation, Control, Progress, Stage};
 pub use error::{Error, Interruption, ParseError, Result};
 pub use malachite::{Integer, Natural, Rational};
+pub use pcp::{Method, Pcp};
 pub use poly::{Polynomial, variables};
 pub use problem::{Bounds, Side};
 pub use real::Real;
+pub use representation::Representation;
+pub use solve::{Completeness, Solution, Solutions, Status};

@@ -47,7 +47,26 @@ pub const PAYOFFS: Limit = Limit::new("the number of payoffs", 2_000_000);
 /// The complex roots of one polynomial system, counted with multiplicity.
 pub const ROOTS: Limit = Limit::new("the roots of one system", 20_000);
 
+/// The degree of w in the paper's representation, unless [`Pcp::max_degree`](crate::Pcp::max_degree)
+/// changes it. At this degree a generic problem's representation takes about a gigabyte.
+pub const REPRESENTATION: Limit = Limit::new(
+    "the degree of a representation; ask for the compact one, or raise the limit with max_degree",
+    5_000,
+);
+
+/// The faces that search may leave to the algebra. Past it, the set is undecided.
+pub const FACES: Limit = Limit::new("the number of faces left to the algebra", 1 << 20);
+
+/// The points of one solution set. Past it, the set is undecided.
+pub const SOLUTIONS: Limit = Limit::new("the number of solutions listed", 1_000_000);
+
 impl Limit {
+    pub(crate) const NONE: Self = Self::new("nothing", u64::MAX);
+
+    pub(crate) const fn with_maximum(self, maximum: u64) -> Self {
+        Self { maximum, ..self }
+    }
+
     pub(crate) const fn new(subject: &'static str, maximum: u64) -> Self {
         Self { subject, maximum }
     }

@@ -75,9 +75,14 @@ impl Monomial {
         self.merge(other, u32::min)
     }
 
-    /// This monomial with `variable` set to 1.
-    pub(crate) fn without(&self, variable: usize) -> Self {
-        Self(self.0.iter().copied().filter(|power| power.0 as usize != variable).collect())
+    /// The factor in the variables that `keeps` accepts.
+    pub(crate) fn restricted(&self, keeps: impl Fn(usize) -> bool) -> Self {
+        Self(self.0.iter().copied().filter(|power| keeps(power.0 as usize)).collect())
+    }
+
+    /// With the variables numbered anew, in the same order.
+    pub(crate) fn renamed(&self, index: impl Fn(usize) -> usize) -> Self {
+        Self(self.powers().map(|(variable, exponent)| (index(variable) as u32, exponent)).collect())
     }
 
     fn merge(&self, other: &Self, combine: impl Fn(u32, u32) -> u32) -> Self {

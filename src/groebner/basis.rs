@@ -8,7 +8,7 @@ use super::trace::Trace;
 use super::{F4, Ideal, staircase};
 use crate::modular::{Field, Lanes, lift_traced};
 use crate::order::{Monomial, Order};
-use crate::{Polynomial, Result};
+use crate::{Control, Polynomial, Result};
 
 /// For each element of a basis, its leading monomial and its other monomials.
 pub(super) type Shape = Vec<(Monomial, Vec<Monomial>)>;
@@ -55,6 +55,15 @@ impl GroebnerBasis {
             &leading.map(|term| term.0.clone()).collect::<Vec<_>>(),
             self.variables,
         )
+    }
+
+    /// [`normal_form`](Self::normal_form), which `control` can stop.
+    pub(crate) fn reduce(&self, polynomial: &Polynomial, control: &Control) -> Result<Polynomial> {
+        Ok(polynomial.divide(&self.polynomials, self.order, control)?.1)
+    }
+
+    pub(crate) fn ideal(&self, control: &Control) -> Ideal {
+        Ideal::new(self.polynomials.clone()).variables(self.variables).control(control.clone())
     }
 }
 

@@ -110,11 +110,27 @@ impl Ideal {
 
     /// Another ideal of the same ring.
     pub(crate) fn with_generators(&self, generators: impl IntoIterator<Item = Polynomial>) -> Self {
-        Self::new(generators).variables(self.variables).control(self.control.clone())
+        let ideal = Self::new(generators).variables(self.variables);
+        Self { control: self.control.clone(), max_roots: self.max_roots, ..ideal }
     }
 
     pub(crate) fn plus(&self, more: impl IntoIterator<Item = Polynomial>) -> Self {
         self.with_generators(self.generators.iter().cloned().chain(more))
+    }
+
+    /// The roots at which none of `nonzero` vanishes. Their reciprocals are new first variables.
+    pub(crate) fn localized(&self, nonzero: &[Polynomial]) -> Self {
+        let shifted = |p: &Polynomial| p.renamed(|i| i + nonzero.len());
+        let inverses =
+            nonzero.iter().enumerate().map(|(j, p)| Polynomial::variable(j) * shifted(p) - 1);
+        let generators = self.generators.iter().map(shifted).chain(inverses);
+        self.with_generators(generators).variables(self.variables + nonzero.len())
+    }
+
+    /// Without the components on which `nonzero` vanishes.
+    pub(crate) fn saturated(&self, nonzero: &Polynomial) -> Result<Self> {
+        let eliminated = self.localized(std::slice::from_ref(nonzero)).eliminate(1)?;
+        Ok(self.with_generators(eliminated.generators.iter().map(|g| g.renamed(|i| i - 1))))
     }
 
     /// The primes for a computation on this ideal, once it is found to be within the limits.

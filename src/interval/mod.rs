@@ -18,4 +18,4 @@ mod tests;
 
 pub(crate) use ball::Ball;
 pub(crate) use root::CertifiedRoot;
-pub(crate) use search::{Outcome, Search};
+pub(crate) use search::Search;

@@ -11,13 +11,10 @@ use super::ledger::{Findings, Ledger};
 use super::root::CertifiedRoot;
 use super::system::System;
 use crate::problem::{Face, Goal};
-use crate::{Bounds, Control, Interruption, Polynomial, Side, Stage};
+use crate::{Bounds, Control, Error, Polynomial, Side, Stage, limits};
 
 /// The doubles in one Taylor form at most, which keeps a step to milliseconds.
 const MAX_ENTRIES: usize = 1 << 18;
-
-/// No algebra would get through more faces than this, so needing to counts as running out of time.
-const MAX_UNSETTLED: usize = 1 << 20;
 
 /// The explorations in a full round: enough to keep many threads evenly busy.
 const ROUND_SIZE: u64 = 256;
@@ -48,8 +45,8 @@ pub(crate) struct Search<'a> {
 pub(crate) struct Outcome {
     pub roots: Vec<CertifiedRoot>,
     pub unsettled: Vec<Face>,
-    /// Also `Deadline` where the unsettled faces are too many to list.
-    pub interruption: Option<Interruption>,
+    /// An interruption, or the limit on unsettled faces.
+    pub stopped_by: Option<Error>,
 }
 
 impl Search<'_> {
@@ -72,8 +69,8 @@ impl Search<'_> {
     ) -> Option<Outcome> {
         let (mut charts, mut cells) = (Vec::new(), Vec::new());
         for pivot in Chart::pivots(system) {
-            if let interruption @ Some(_) = control.interruption() {
-                return Some(Outcome { interruption, ..Outcome::default() });
+            if let stopped_by @ Some(_) = control.check().err() {
+                return Some(Outcome { stopped_by, ..Outcome::default() });
             }
             let chart = Chart::new(system, pivot, MAX_ENTRIES / W)?;
             cells.push(Cell::<W>::whole(system, charts.len(), &chart, self.interior));
@@ -83,9 +80,9 @@ impl Search<'_> {
         let entries = W * charts.iter().map(|chart| chart.terms.len()).max()?;
 
         let mut ledger = Ledger::default();
-        let (mut explored, mut interruption) = (0, None);
+        let (mut explored, mut stopped_by) = (0, None);
         while let Some(next) = cells.last()
-            && interruption.is_none()
+            && stopped_by.is_none()
         {
             // Rounds stay short enough that no budget is far overdrawn.
             let credit = ledger.credit(next.sides, &charts[0]);
@@ -121,8 +118,7 @@ impl Search<'_> {
             }
             explored += round.len() as u64;
             control.report(Stage::Search, explored, None);
-            let hopeless = ledger.closed_accounts() > MAX_UNSETTLED;
-            interruption = control.interruption().or(hopeless.then_some(Interruption::Deadline));
+            stopped_by = control.check().and(limits::FACES.check(ledger.closed_accounts())).err();
         }
 
         let mut roots = std::mem::take(&mut ledger.roots);
@@ -130,7 +126,7 @@ impl Search<'_> {
         Some(Outcome {
             roots: roots.into_values().flatten().collect(),
             unsettled: ledger.unsettled().map(|face| system.face(face)).collect(),
-            interruption: interruption.filter(|_| !cells.is_empty()),
+            stopped_by: stopped_by.filter(|_| !cells.is_empty()),
         })
     }
 
@@ -138,8 +134,8 @@ impl Search<'_> {
     fn give_up(&self) -> Outcome {
         let sides = |b: &Bounds| if self.interior { &[Side::Inside] } else { b.sides() };
         let count = self.bounds.iter().try_fold(1usize, |all, b| all.checked_mul(sides(b).len()));
-        let Some(count) = count.filter(|&count| count <= MAX_UNSETTLED) else {
-            return Outcome { interruption: Some(Interruption::Deadline), ..Outcome::default() };
+        let Some(count) = count.filter(|&count| limits::FACES.check(count).is_ok()) else {
+            return Outcome { stopped_by: Some(Error::Limit(limits::FACES)), ..Outcome::default() };
         };
         let face = |mut index: usize| {
             let digit = |sides: &[Side]| {

@@ -129,7 +129,7 @@ impl System {
     pub fn vanishes(&self, lane: usize, inside: Lanes, upper: Lanes) -> bool {
         let terms = self.functions[lane].polynomial.terms();
         let kept = terms.filter(|term| term.0.powers().all(|p| has(inside | upper, p.0)));
-        let restrict = |m: &Monomial| members(upper).fold(m.clone(), |m, i| m.without(i));
+        let restrict = |m: &Monomial| m.restricted(|i| upper >> i & 1 == 0);
         Polynomial::from_terms(kept.map(|(m, c)| (restrict(m), c.clone()))).is_zero()
     }
 

@@ -10,8 +10,9 @@ use super::chart::Chart;
 use super::float::Interval;
 use super::form::Form;
 use super::row::{has, members};
+use super::search::Outcome;
 use super::system::System;
-use super::{Ball, CertifiedRoot, Outcome, Search};
+use super::{Ball, CertifiedRoot, Search};
 use crate::order::Monomial;
 use crate::problem::{Face, Goal, Problem};
 use crate::vector::Isa;
@@ -175,7 +176,7 @@ fn every_solution_is_listed_once_or_left_to_algebra() {
         let enclosures: Vec<_> = outcome.roots.iter().map(|root| root.enclose(150)).collect();
         let settled: Vec<_> =
             solutions.iter().filter(|s| !outcome.unsettled.contains(&s.1)).collect();
-        assert_eq!((outcome.roots.len(), outcome.interruption), (settled.len(), None));
+        assert_eq!((outcome.roots.len(), outcome.stopped_by), (settled.len(), None));
         listed[generic] += settled.len();
         left[generic] += solutions.len() - settled.len();
         for (point, face) in settled {
@@ -288,7 +289,7 @@ fn oversized_problems_are_given_up() {
     assert_eq!(solve("x: x^5000 - 2\ny in [0, 1]: y").unsettled.len(), 6);
     assert_eq!(solve("x: x^30*y^30*z^35 - 1\ny free: y\nz free: z").unsettled.len(), 2);
     let outcome = solve(&"x1^5000 - 2\n".repeat(30));
-    assert_eq!(outcome.interruption, Some(Interruption::Deadline));
+    assert_eq!(outcome.stopped_by, Some(crate::Error::Limit(crate::limits::FACES)));
 }
 
 #[test]
@@ -298,6 +299,6 @@ fn cancellation_stops_the_search() {
     let control = Control::new().cancellation(&handle).progress(move |_| handle.cancel());
     for _ in 0..2 {
         let outcome = search(&functions, &bounds).run(&control);
-        assert_eq!(outcome.interruption, Some(Interruption::Cancelled));
+        assert_eq!(outcome.stopped_by, Some(Interruption::Cancelled.into()));
     }
 }

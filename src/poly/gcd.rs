@@ -75,7 +75,7 @@ fn integer_gcd(a: &Polynomial, b: &Polynomial) -> Polynomial {
     loop {
         let [x, y] = [a, b].map(|p| {
             let term = |(m, c): (&Monomial, &Rational)| {
-                (m.without(last), c << (bits * u64::from(m.exponent(last))))
+                (m.restricted(|i| i != last), c << (bits * u64::from(m.exponent(last))))
             };
             Polynomial::from_terms(p.terms().map(term))
         });

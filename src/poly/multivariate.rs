@@ -154,6 +154,33 @@ impl Polynomial {
         Self::from_terms(terms)
     }
 
+    /// The composition with a map that has an image for every variable.
+    pub(crate) fn after(&self, map: &[Self]) -> Self {
+        self.compose(|i| map[i].clone())
+    }
+
+    /// With the variables numbered anew, in the same order.
+    pub(crate) fn renamed(&self, index: impl Fn(usize) -> usize) -> Self {
+        Self { terms: self.terms().map(|(m, c)| (m.renamed(&index), c.clone())).collect() }
+    }
+
+    /// With `value(i)` put for each variable that has one.
+    pub(crate) fn specialize<'a>(&self, value: impl Fn(usize) -> Option<&'a Rational>) -> Self {
+        let survives = |m: &Monomial| m.powers().all(|(i, _)| value(i).is_none_or(|v| *v != 0));
+        Self::from_terms(self.terms().filter(|term| survives(term.0)).map(|(m, c)| {
+            let powers = m.powers().filter_map(|(i, e)| Some(value(i)?.pow(u64::from(e))));
+            (m.restricted(|i| value(i).is_none()), powers.fold(c.clone(), |c, power| c * power))
+        }))
+    }
+
+    /// The index, if this is a variable and nothing more.
+    pub(crate) fn as_variable(&self) -> Option<usize> {
+        match &self.terms[..] {
+            [(m, c)] if m.degree() == 1 && *c == 1 => m.powers().next().map(|power| power.0),
+            _ => None,
+        }
+    }
+
     /// The value at a point that has a coordinate for every variable.
     pub(crate) fn at(&self, point: &[Rational]) -> Rational {
         let term = |(monomial, coefficient): (&Monomial, &Rational)| {

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::num::arithmetic::traits::{Height, Pow};
 use malachite::base::num::basic::traits::{One, Zero};
+use malachite::base::num::logic::traits::SignificantBits;
 use malachite::base::polynomial::{Derivative, Evaluate, MakeMonic, Polynomial as _};
 use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::rational::rational_polynomial::RationalPolynomial;
@@ -14,6 +15,9 @@ use rayon::prelude::*;
 use super::{Polynomial, display, integer};
 use crate::order::Monomial;
 use crate::{Error, Result};
+
+/// About the most characters that a summary spells out.
+const SUMMARY_LENGTH: usize = 400;
 
 /// A polynomial in t with rational coefficients. It has the same operators as [`Polynomial`].
 ///
@@ -51,6 +55,11 @@ impl Univariate {
         let denominator = self.0.denominator_ref().into();
         let numerators = self.numerator().coefficients_asc().par_iter().with_min_len(32);
         numerators.map(|numerator| Rational::from_integers_ref(numerator, &denominator)).collect()
+    }
+
+    /// The coefficient of t to this power.
+    pub fn coefficient(&self, power: usize) -> Rational {
+        self.0.coefficient(power as u64)
     }
 
     /// The degree; 0 for every constant, zero included.
@@ -122,6 +131,22 @@ impl Univariate {
         Polynomial::from_terms(monomials.zip(self.coefficients()))
     }
 
+    /// The polynomial if it is short, and otherwise its degree and the size of its coefficients.
+    ///
+    /// ```
+    /// let t = polycp::poly::Univariate::variable();
+    /// assert_eq!((t + 1).pow(100).summary(), "<degree 100, coefficients of up to 30 digits>");
+    /// ```
+    pub fn summary(&self) -> String {
+        let bits =
+            self.numerator().height_significant_bits().max(self.denominator().significant_bits());
+        let digits = (bits as f64 * std::f64::consts::LOG10_2).ceil() as usize;
+        match (self.degree() + 1) * (digits + 6) <= SUMMARY_LENGTH {
+            true => self.to_string(),
+            false => format!("<degree {}, coefficients of up to {digits} digits>", self.degree()),
+        }
+    }
+
     pub(crate) fn integral(numerator: IntegerPolynomial) -> Self {
         Self::fraction(numerator, Natural::ONE)
     }
@@ -133,6 +158,10 @@ impl Univariate {
     /// A positive multiple with integer coefficients.
     pub(crate) fn numerator(&self) -> &IntegerPolynomial {
         self.0.numerator_ref()
+    }
+
+    pub(crate) fn denominator(&self) -> &Natural {
+        self.0.denominator_ref()
     }
 
     pub(super) fn plus(self, other: &Self) -> Self {

@@ -92,6 +92,12 @@ impl Bounds {
         }
     }
 
+    /// Whether the variable can be zero on `side`.
+    pub(crate) fn allows_zero(&self, side: Side) -> bool {
+        let straddles = self.lower().is_none_or(|l| *l < 0) && self.upper().is_none_or(|u| *u > 0);
+        self.value(side).map_or(straddles, |value| *value == 0)
+    }
+
     /// The variable's value on `side`, unless that is the inside.
     pub(crate) fn value(&self, side: Side) -> Option<&Rational> {
         match side {

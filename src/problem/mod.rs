@@ -1,10 +1,15 @@
 //! A complementarity problem as plain data, and the faces of its box.
 
+mod blocks;
 mod bounds;
+mod faces;
 mod file;
 
+pub(crate) use blocks::Block;
 pub use bounds::{Bounds, Side};
+pub(crate) use faces::{Conditions, faces, faces_of_weight, support};
 
+use crate::poly::parse::Names;
 use crate::{Error, Polynomial, Result, limits};
 
 /// Variable `i` lies within `bounds[i]` and is paired with `functions[i]`.
@@ -19,8 +24,11 @@ pub(crate) struct Problem {
 pub(crate) type Face = Vec<Side>;
 
 /// Which solutions are wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Every one.
+    #[default]
     All,
     /// One, whichever is found first in a fixed order.
     Any,
@@ -51,4 +59,9 @@ impl Problem {
         }
         self.functions.iter().try_for_each(|f| f.validate(self.size()))
     }
+}
+
+/// Checks that names are distinct, and that a file can hold them.
+pub(crate) fn check_names(names: &[String]) -> Result<()> {
+    Names::new(names).map(drop)
 }

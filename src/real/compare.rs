@@ -62,7 +62,7 @@ impl Real {
     }
 
     /// Doubles below and above the number.
-    pub(super) fn doubles(&self, control: &Control) -> Result<(f64, f64)> {
+    pub(crate) fn doubles(&self, control: &Control) -> Result<(f64, f64)> {
         let outward = |low: &Rational, high: &Rational| {
             (
                 f64::rounding_from(low, RoundingMode::Floor).0,

@@ -15,6 +15,7 @@ mod bernstein;
 mod compare;
 mod digits;
 mod isolate;
+mod lists;
 mod number;
 mod root;
 #[cfg(test)]
@@ -23,5 +24,6 @@ mod tests;
 pub use number::{Real, roots, roots_with};
 
 pub(crate) use isolate::isolate;
-pub(crate) use number::{Point, simple_guess};
+pub(crate) use lists::{least, sort};
+pub(crate) use number::{Point, simple_guess, to_the_end};
 pub(crate) use root::Root;

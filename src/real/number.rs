@@ -84,7 +84,7 @@ pub fn roots_with(polynomial: &Univariate, control: &Control) -> Result<Vec<Real
 }
 
 /// Runs a computation that nothing stops, and that can otherwise fail only by bad luck.
-pub(super) fn to_the_end<T>(compute: impl Fn(&Control) -> Result<T>) -> T {
+pub(crate) fn to_the_end<T>(compute: impl Fn(&Control) -> Result<T>) -> T {
     let mut seed = 0;
     loop {
         if let Ok(value) = compute(&Control::new().seed(seed)) {

@@ -37,6 +37,10 @@ impl Root {
         &self.polynomial
     }
 
+    pub fn isolating(&self) -> &(Rational, Rational) {
+        &self.isolating
+    }
+
     pub fn interval(&self) -> (Rational, Rational) {
         self.refined.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

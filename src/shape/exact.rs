@@ -7,7 +7,8 @@ use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
 
-use super::{Form, Locus, Parametrization, Parametrized};
+use super::{Form, Locus, Parametrization, Parametrized, parametrize_from};
+use crate::groebner::Ideal;
 use crate::modular::Primes;
 use crate::poly::integer;
 use crate::{Control, Polynomial, Result};
@@ -75,14 +76,52 @@ fn power(base: &IntegerPolynomial, exponent: u32, control: &Control) -> Result<I
 }
 
 impl Locus<'_> {
+    /// The factors whose points `function` vanishes at, and does not.
+    pub fn split(self, function: &Polynomial, control: &Control) -> Result<[IntegerPolynomial; 2]> {
+        let zeros = self.zeros_of(function, control)?;
+        let rest = (integer::degree(&zeros) > 0).then(|| integer::quotient(self.factor, &zeros));
+        Ok([zeros, rest.flatten().unwrap_or_else(|| self.factor.clone())])
+    }
+
+    /// The factor whose points none of `functions` vanishes at.
+    pub fn without_zeros_of(
+        self,
+        functions: &[Polynomial],
+        control: &Control,
+    ) -> Result<IntegerPolynomial> {
+        functions.iter().try_fold(self.factor.clone(), |factor, function| {
+            let [_, rest] = Locus { factor: &factor, ..self }.split(function, control)?;
+            Ok(rest)
+        })
+    }
+
     /// The factor whose points `function` vanishes at.
     pub fn zeros_of(self, function: &Polynomial, control: &Control) -> Result<IntegerPolynomial> {
+        if function.is_zero() || self.degree() == 0 {
+            return Ok(self.factor.clone());
+        }
         let field = Primes::new(control, function).field();
         let coprime = self.algebra(&field, control)?.map(|algebra| algebra.is_unit(function));
         if coprime.transpose()? == Some(true) && field.lucky().next().is_some() {
             return Ok(IntegerPolynomial::one());
         }
         Ok(integer::gcd(self.factor, &self.points.substituted(function, control)?))
+    }
+}
+
+/// The roots of `ideal` in its variables from `first` on, proved to be distinct roots of `equations`.
+pub(crate) fn verified(
+    ideal: &Ideal,
+    first: usize,
+    equations: &[Polynomial],
+) -> Result<Parametrized> {
+    let mut ideal = ideal.clone();
+    loop {
+        let found = parametrize_from(&ideal, first, &Form::Random)?;
+        if found.is_verified(equations, &ideal.control)? {
+            return Ok(found);
+        }
+        ideal.control = ideal.control.reseeded();
     }
 }
 

@@ -8,7 +8,7 @@
 //! let [x, y] = polycp::variables();
 //! let points = parametrize(&Ideal::new([x.pow(2), (y.pow(2) - 4).pow(2)]), &Form::Random)?;
 //! assert_eq!(points.degree(), 2);
-//! assert_eq!(points.real_points()?[1].1, [0, 2]);
+//! assert_eq!(points.real_points()[1].1, [0, 2]);
 //! # Ok::<(), polycp::Error>(())
 //! ```
 
@@ -25,6 +25,7 @@ pub use parametrization::Parametrization;
 pub use parametrize::parametrize;
 pub use position::shape_position;
 
+pub(crate) use exact::verified;
 pub(crate) use locus::{Cover, Locus};
 pub(crate) use parametrize::{Parametrized, parametrize_from};
 pub(crate) use point::{AlgebraicPoint, Roots};

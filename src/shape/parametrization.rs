@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::{Locus, Roots};
 use crate::modular::Lifted;
 use crate::poly::{Univariate, integer};
-use crate::real::Real;
+use crate::real::{Real, to_the_end};
 use crate::{Control, Polynomial, Result};
 
 /// The points x_i = numerator_i(t) / denominator(t) at the roots t of a square-free w. The
@@ -47,22 +47,18 @@ impl Parametrization {
     }
 
     /// Each real root t of w, in increasing order, with its point.
-    ///
-    /// # Errors
-    /// None at present; the signature leaves room for limits.
-    pub fn real_points(&self) -> Result<Vec<(Real, Vec<Real>)>> {
-        self.real_points_with(&Control::new())
+    pub fn real_points(&self) -> Vec<(Real, Vec<Real>)> {
+        to_the_end(|control| self.real_points_with(control))
     }
 
-    pub(crate) fn real_points_with(&self, control: &Control) -> Result<Vec<(Real, Vec<Real>)>> {
-        let points = Roots::new(self.clone(), control)?.into_points();
-        let pairs = points.map(|point| {
-            let (t, point) = (Real::root(Arc::clone(&point.root)), Arc::new(point));
-            let coordinate =
-                |i: usize| Real::value(point.clone(), Arc::new(Polynomial::variable(i)), None);
-            (t, (0..self.numerators.len()).map(coordinate).collect())
-        });
-        Ok(pairs.collect())
+    /// [`real_points`](Self::real_points), which `control` can stop.
+    ///
+    /// # Errors
+    /// If it is interrupted.
+    pub fn real_points_with(&self, control: &Control) -> Result<Vec<(Real, Vec<Real>)>> {
+        let coordinates: Vec<_> =
+            (0..self.numerators.len()).map(Polynomial::variable).map(Arc::new).collect();
+        Ok(Roots::new(self.clone(), control)?.values(&coordinates))
     }
 
     /// No point, in `count` coordinates.
@@ -75,9 +71,23 @@ impl Parametrization {
         }
     }
 
-    /// The roots of a square-free polynomial themselves. Here alone the denominator is 1.
+    /// The roots of a square-free polynomial themselves. Its denominator is 1, not w'.
     pub(crate) fn of_roots(w: IntegerPolynomial) -> Self {
         Self { w, denominator: IntegerPolynomial::one(), numerators: vec![IntegerPolynomial::x()] }
+    }
+
+    /// Plain polynomials at the roots of a square-free `w`, over a constant denominator.
+    pub(crate) fn of_polynomials(w: &Univariate, coordinates: &[Univariate]) -> Self {
+        let common = coordinates.iter().fold(Natural::ONE, |all, u| all.lcm(u.denominator()));
+        let numerator = |u: &Univariate| {
+            integer::scaled(u.numerator(), &(&common).div_exact(u.denominator()).into())
+        };
+        let numerators = coordinates.iter().map(numerator).collect();
+        Self {
+            w: w.numerator().canonical_primitive_part(),
+            denominator: Integer::from(common).into(),
+            numerators,
+        }
     }
 
     /// From the lower coefficients of the monic w, then those of `count` numerators over w'.

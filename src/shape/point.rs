@@ -8,7 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use super::Parametrization;
 use crate::interval::Ball;
 use crate::poly::integer;
-use crate::real::{Point, Root, isolate};
+use crate::real::{Point, Real, Root, isolate};
 use crate::{Control, Polynomial, Result};
 
 /// A parametrisation with its real roots, and the algebra that its points share.
@@ -52,6 +52,16 @@ impl Roots {
     pub fn new(points: Parametrization, control: &Control) -> Result<Self> {
         let real = isolate(&points.w, control)?.into_iter().map(Arc::new).collect();
         Ok(Self { points, real, zeros: Memo::default(), values: Memo::default() })
+    }
+
+    /// Each real root with the values of `functions` at its point.
+    pub fn values(self, functions: &[Arc<Polynomial>]) -> Vec<(Real, Vec<Real>)> {
+        let values = self.into_points().map(Arc::new).map(|point| {
+            let value =
+                |function: &Arc<Polynomial>| Real::value(point.clone(), Arc::clone(function), None);
+            (Real::root(Arc::clone(&point.root)), functions.iter().map(value).collect())
+        });
+        values.collect()
     }
 
     pub fn into_points(self) -> impl Iterator<Item = AlgebraicPoint> {

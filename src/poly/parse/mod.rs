@@ -14,7 +14,7 @@ use std::str::FromStr;
 pub(crate) use budget::Budget;
 pub(crate) use expression::{GRAMMAR, expression, unclosed};
 pub(crate) use lexer::{Bracket, Gap, Kind, Lexer, Token};
-pub(crate) use names::{Names, is_name, number_after, plain};
+pub(crate) use names::{Names, number_after, plain};
 pub(crate) use source::{Source, decode, decode_prefix, is_blank, is_line_end, quote};
 
 use crate::{Error, Polynomial, Result, limits};

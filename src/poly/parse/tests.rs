@@ -2,6 +2,7 @@ use std::fmt::Debug;
 
 use proptest::prelude::*;
 
+use super::names::is_name;
 use super::*;
 use crate::limits::Limit;
 use crate::order::Monomial;

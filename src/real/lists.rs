@@ -1,0 +1,54 @@
+//! Exact minima and sorting that can be interrupted.
+
+use std::cmp::Ordering;
+
+use super::Real;
+use crate::{Control, Result};
+
+/// Which of `values` equal the least.
+pub(crate) fn least(values: &[Real], control: &Control) -> Result<Vec<bool>> {
+    // Ties cost algebra, so first leave out the values that are plainly not least.
+    let doubles = values.iter().map(|value| value.doubles(control)).collect::<Result<Vec<_>>>()?;
+    let ceiling = doubles.iter().map(|bounds| bounds.1).fold(f64::INFINITY, f64::min);
+    let mut best: Vec<usize> = Vec::new();
+    for k in (0..values.len()).filter(|&k| doubles[k].0 <= ceiling) {
+        match best.first().map(|&b| values[k].compare(&values[b], control)).transpose()? {
+            None | Some(Ordering::Less) => best = vec![k],
+            Some(Ordering::Equal) => best.push(k),
+            Some(Ordering::Greater) => {}
+        }
+    }
+    Ok((0..values.len()).map(|k| best.binary_search(&k).is_ok()).collect())
+}
+
+/// The indices of `items` in the lexicographic order of their keys, each with whether it repeats
+/// the key before it. It is a merge sort, because a comparison can be interrupted.
+pub(crate) fn sort<T>(
+    items: &[T],
+    key: impl Fn(&T) -> &[Real],
+    control: &Control,
+) -> Result<Vec<(usize, bool)>> {
+    let compare = |a: usize, b: usize| {
+        let pairs = key(&items[a]).iter().zip(key(&items[b]));
+        let mut orders = pairs.map(|(x, y)| x.compare(y, control));
+        orders.find(|order| *order != Ok(Ordering::Equal)).unwrap_or(Ok(Ordering::Equal))
+    };
+    let mut order: Vec<usize> = (0..items.len()).collect();
+    let mut run = 1;
+    while run < items.len() {
+        let mut merged = Vec::with_capacity(items.len());
+        for pair in order.chunks(2 * run) {
+            let (mut left, mut right) = pair.split_at(run.min(pair.len()));
+            while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
+                control.check_every(merged.len())?;
+                let side = if compare(a, b)?.is_le() { &mut left } else { &mut right };
+                merged.extend(side.split_off_first());
+            }
+            merged.extend(left.iter().chain(right));
+        }
+        (order, run) = (merged, 2 * run);
+    }
+    let marked =
+        (0..order.len()).map(|k| Ok((order[k], k > 0 && compare(order[k - 1], order[k])?.is_eq())));
+    marked.collect()
+}

@@ -1,0 +1,65 @@
+//! Representations as text: a summary for a person, or a script for a computer algebra system.
+
+use std::fmt;
+
+use super::Representation;
+use crate::poly::Univariate;
+
+/// A computer algebra system that a [`script`](Representation::script) is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// Maple.
+    Maple,
+    /// SageMath.
+    Sage,
+    /// Python with SymPy.
+    SymPy,
+}
+
+impl Representation {
+    /// Statements that define `t`, `w` and the list `v` of rational functions, ready to paste.
+    ///
+    /// ```
+    /// use polycp::{Pcp, representation::Syntax};
+    ///
+    /// let representation = "x free: x^2 - 2".parse::<Pcp>()?.univariate_representation()?;
+    /// let script = "w := t^2 - 2:\nd := 2*t:\nv := [(4)/d]:\n";
+    /// assert_eq!(representation.script(Syntax::Maple), script);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn script(&self, syntax: Syntax) -> String {
+        // Python nests a long sum too deeply to compile, so it is given lists of coefficients.
+        let text = |p: &Univariate| {
+            let list =
+                || p.coefficients().iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+            match syntax {
+                Syntax::Maple => p.to_string(),
+                Syntax::Sage => format!("R([{}])", list()),
+                Syntax::SymPy => format!("Poly([{}][::-1], t).as_expr()", list()),
+            }
+        };
+        let (w, d) = (text(&self.w()), text(&self.denominator()));
+        let v = self
+            .numerators()
+            .iter()
+            .map(|n| format!("({})/d", text(n)))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let preamble = match syntax {
+            Syntax::Maple => return format!("w := {w}:\nd := {d}:\nv := [{v}]:\n"),
+            Syntax::Sage => "R = PolynomialRing(QQ, 't'); t = R.gen()",
+            Syntax::SymPy => "from sympy import Poly, Symbol\nt = Symbol('t')",
+        };
+        format!("{preamble}\nw = {w}\nd = {d}\nv = [{v}]\n")
+    }
+}
+
+impl fmt::Display for Representation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "w  = {}\nd  = {}", self.w().summary(), self.denominator().summary())?;
+        let mut numerators = self.numerators().into_iter().zip(1..);
+        numerators
+            .try_for_each(|(numerator, i)| write!(f, "\nv{i} = ({}) / d", numerator.summary()))
+    }
+}

@@ -1,0 +1,221 @@
+//! The paper's representation without its ideal in 3n variables.
+//!
+//! V(I\[f\]) is the disjoint union of its points on each face. Above a point, each slack is a square
+//! root of a known function, so a face's share of w is a cover of its own parametrisation.
+
+use malachite::Rational;
+use malachite::integer_polynomial::IntegerPolynomial;
+use rayon::prelude::*;
+
+use super::{Representation, slack};
+use crate::groebner::Ideal;
+use crate::limits::Limit;
+use crate::poly::integer;
+use crate::problem::{Conditions, Face, Problem, faces, support};
+use crate::shape::{Cover, Form, Locus, Parametrization, parametrize_from};
+use crate::{Bounds, Control, Error, Polynomial, Result, Stage};
+
+/// Faces are taken this many at a time, so that a limit stops the work before it has all been done.
+const FACES_PER_BATCH: usize = 16;
+
+/// The complex points of V(I\[f\]) on one face.
+struct Share {
+    points: Parametrization,
+    /// The problem's variables as functions of the points.
+    coordinates: Vec<Polynomial>,
+    squares: Vec<Polynomial>,
+    /// Factors of w, each with the slacks that vanish nowhere on it. The others vanish throughout.
+    parts: Vec<(IntegerPolynomial, Vec<usize>)>,
+}
+
+impl Representation {
+    pub(crate) fn by_faces(
+        problem: &Problem,
+        form: &Form,
+        limit: Limit,
+        control: &Control,
+    ) -> Result<Self> {
+        let size = problem.size();
+        let forms = form.candidates(3 * size, size, control)?;
+        if problem.bounds.iter().all(|bounds| *bounds == Bounds::free()) {
+            return Self::of_system(problem, form, limit, control);
+        }
+        let shares = shares(problem, limit, control)?;
+        for form in forms {
+            let Some(covers) = covers(&shares, &form) else { continue };
+            if Cover::separate(&covers, control)? {
+                let coordinates =
+                    shares.iter().flat_map(|s| s.parts.iter().map(|_| &s.coordinates));
+                let tasks: Vec<_> = covers.iter().zip(coordinates).collect();
+                let factors = tasks
+                    .par_iter()
+                    .with_max_len(1)
+                    .map(|(cover, x)| cover.parametrize(x, control));
+                return Self::new(factors.collect::<Result<_>>()?, size, Some(form), control);
+            }
+        }
+        Err(Error::FormDoesNotSeparate)
+    }
+
+    /// With every variable free there is one face and no slack.
+    fn of_system(problem: &Problem, form: &Form, limit: Limit, control: &Control) -> Result<Self> {
+        let size = problem.size();
+        let on_x = match form {
+            Form::Given(coefficients) => Form::Given(coefficients[..size].to_vec()),
+            _ => form.clone(),
+        };
+        let mut ideal =
+            Ideal::new(problem.functions.clone()).variables(size).control(control.clone());
+        ideal.max_roots = limit;
+        let found = parametrize_from(&ideal, 0, &on_x);
+        let found = found.map_err(|error| naming_face(error, problem, (0..size).collect()))?;
+        let form =
+            form.candidates(3 * size, size, control)?.find(|full| full[..size] == found.form);
+        Self::new(vec![found.points], size, form, control)
+    }
+}
+
+/// `Ok` if V(I\[f\]) is finite, and else the error that names a face on which it is not.
+pub(crate) fn check_d0(problem: &Problem, control: &Control) -> Result<()> {
+    // The set is the product of the blocks' sets, so one empty block makes it finite.
+    let mut infinite = Vec::new();
+    let mut any_point = Vec::new();
+    for block in problem.blocks(&[]) {
+        let (mut finite_face, mut infinite_face) = (None, None);
+        let mut remaining = faces(&block.problem.bounds).peekable();
+        while infinite_face.is_none() && remaining.peek().is_some() {
+            let batch: Vec<_> = remaining.by_ref().take(FACES_PER_BATCH).collect();
+            let dimensions = batch
+                .par_iter()
+                .map(|face| dimension(&block.problem.conditions(face.clone()), control));
+            for (face, dimension) in batch.iter().zip(dimensions.collect::<Result<Vec<_>>>()?) {
+                let variables =
+                    || support(face).into_iter().map(|i| block.variables[i]).collect::<Vec<_>>();
+                match dimension {
+                    None => continue,
+                    Some(0) => finite_face.get_or_insert_with(variables),
+                    Some(_) => infinite_face.get_or_insert_with(variables),
+                };
+            }
+        }
+        match (infinite_face, finite_face) {
+            (None, None) => return Ok(()),
+            (Some(face), _) => infinite.push(face),
+            (None, Some(face)) => any_point.push(face),
+        }
+    }
+    if infinite.is_empty() {
+        return Ok(());
+    }
+    let mut support = [infinite, any_point].concat().concat();
+    support.sort_unstable();
+    Err(naming_face(Error::NotZeroDimensional, problem, support))
+}
+
+fn naming_face(error: Error, problem: &Problem, support: Vec<usize>) -> Error {
+    match error {
+        Error::NotZeroDimensional => Error::NotD0 { names: problem.names_of(&support), support },
+        other => other,
+    }
+}
+
+/// The face's equations in its inside variables, and what must not vanish at their roots.
+fn system(conditions: &Conditions<'_>, control: &Control) -> (Ideal, Vec<Polynomial>) {
+    let coordinates = conditions.coordinates();
+    let equations = conditions.equations.iter().map(|e| e.after(&coordinates));
+    let ideal =
+        Ideal::new(equations).variables(conditions.equations.len()).control(control.clone());
+    (ideal, conditions.clearances().iter().map(|c| c.after(&coordinates)).collect())
+}
+
+/// The dimension of V(I\[f\]) on a face. Only with a bound at hand may it be `Some(0)` for no point,
+/// and then a smaller face has one.
+fn dimension(conditions: &Conditions<'_>, control: &Control) -> Result<Option<usize>> {
+    let (ideal, clearances) = system(conditions, control);
+    match ideal.dimension()? {
+        Some(1..) => ideal.localized(&clearances).dimension(),
+        finite => Ok(finite),
+    }
+}
+
+fn shares(problem: &Problem, limit: Limit, control: &Control) -> Result<Vec<Share>> {
+    let squares = slack::squares(problem);
+    let (mut shares, mut degree) = (Vec::new(), 0usize);
+    let mut remaining = faces(&problem.bounds).peekable();
+    while remaining.peek().is_some() {
+        let batch: Vec<_> = remaining.by_ref().take(FACES_PER_BATCH).collect();
+        let found: Vec<_> = batch
+            .into_par_iter()
+            .map(|face| Share::new(problem, face, &squares, limit, control))
+            .collect();
+        for share in found {
+            let share = share?;
+            for (factor, slacks) in &share.parts {
+                let sheets = 2usize.saturating_pow(slacks.len() as u32);
+                degree = degree.saturating_add(integer::degree(factor).saturating_mul(sheets));
+            }
+            limit.check(degree)?;
+            shares.push(share);
+        }
+        control.report(Stage::Faces, shares.len() as u64, None);
+    }
+    Ok(shares)
+}
+
+impl Share {
+    fn new(
+        problem: &Problem,
+        face: Face,
+        squares: &[Polynomial],
+        limit: Limit,
+        control: &Control,
+    ) -> Result<Self> {
+        let conditions = problem.conditions(face);
+        let (mut ideal, clearances) = system(&conditions, control);
+        ideal.max_roots = limit;
+        let found = match parametrize_from(&ideal, 0, &Form::Random) {
+            Err(Error::NotZeroDimensional) => {
+                parametrize_from(&ideal.localized(&clearances), clearances.len(), &Form::Random)
+            }
+            found => found,
+        };
+        let points =
+            found.map_err(|error| naming_face(error, problem, support(&conditions.face)))?.points;
+        let coordinates = conditions.coordinates();
+        let squares: Vec<_> = squares.iter().map(|square| square.after(&coordinates)).collect();
+
+        // A root on a bound belongs to a smaller face.
+        let mut parts = vec![(points.locus().without_zeros_of(&clearances, control)?, Vec::new())];
+        let vanishes_throughout = |k: usize| {
+            let is_inside = conditions.value(k % problem.size()).is_none();
+            squares[k].is_zero() || (is_inside && k >= problem.size())
+        };
+        for k in (0..squares.len()).filter(|&k| !vanishes_throughout(k)) {
+            let mut finer = Vec::new();
+            for (factor, slacks) in parts.into_iter().filter(|part| integer::degree(&part.0) > 0) {
+                let [zero, nonzero] =
+                    Locus { points: &points, factor: &factor }.split(&squares[k], control)?;
+                finer.extend([(zero, slacks.clone()), (nonzero, [slacks, vec![k]].concat())]);
+            }
+            parts = finer;
+        }
+        parts.retain(|part| integer::degree(&part.0) > 0);
+        Ok(Self { points, coordinates, squares, parts })
+    }
+}
+
+/// The covers whose values are those of `form`, unless it ignores a slack that takes two values.
+fn covers<'a>(shares: &'a [Share], form: &[Rational]) -> Option<Vec<Cover<'a>>> {
+    let (on_x, on_z) = form.split_at(form.len() / 3);
+    let parts = shares.iter().flat_map(|share| share.parts.iter().map(move |part| (share, part)));
+    let covers = parts.map(|(share, (factor, slacks))| {
+        let radicands =
+            slacks.iter().map(|&k| (on_z[k] != 0).then(|| &share.squares[k] * &on_z[k] * &on_z[k]));
+        Some(Cover {
+            locus: Locus { points: &share.points, factor },
+            shift: Form::polynomial(on_x).after(&share.coordinates),
+            radicands: radicands.collect::<Option<_>>()?,
+        })
+    });
+    covers.collect()
+}

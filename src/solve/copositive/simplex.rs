@@ -1,0 +1,64 @@
+//! The sign of a form on the standard simplex, by subdivision in exact arithmetic.
+
+use std::collections::VecDeque;
+
+use malachite::Rational;
+use malachite::base::num::arithmetic::traits::Square;
+
+use crate::{Control, Polynomial, Result};
+
+/// Subdivision gives up after it has handled this many terms.
+const TERM_BUDGET: usize = 200_000;
+
+pub(super) enum Sign {
+    Nonnegative,
+    NegativeAt(Vec<Rational>),
+    Unknown,
+}
+
+/// In the barycentric coordinates of a simplex, a form with no negative coefficient is non-negative
+/// there, and the coefficients of pure powers are its values at the vertices.
+pub(super) fn sign(form: &Polynomial, size: usize, control: &Control) -> Result<Sign> {
+    let corner = |k: usize| (0..size).map(|i| Rational::from(i == k)).collect();
+    let mut queue =
+        VecDeque::from([(form.clone(), (0..size).map(corner).collect::<Vec<Vec<_>>>())]);
+    let mut spent = 0;
+    while let Some((form, vertices)) = queue.pop_front() {
+        control.check()?;
+        let mut edges = Vec::new();
+        for (monomial, _) in form.terms().filter(|term| *term.1 < 0) {
+            let corners: Vec<_> = monomial.powers().map(|power| power.0).collect();
+            if let [only] = corners[..] {
+                return Ok(Sign::NegativeAt(vertices[only].clone()));
+            }
+            edges.extend(
+                (1..corners.len()).flat_map(|j| {
+                    corners[..j].iter().map(|&i| (i, corners[j])).collect::<Vec<_>>()
+                }),
+            );
+        }
+        edges.sort_unstable();
+        edges.dedup();
+        let ends = |(i, j): (usize, usize)| vertices[i].iter().zip(&vertices[j]);
+        let length =
+            |&edge: &(usize, usize)| ends(edge).map(|(a, b)| (a - b).square()).sum::<Rational>();
+        let Some((i, j)) = edges.into_iter().max_by_key(length) else { continue };
+        spent += (form.terms().len() + size) * form.degree() as usize;
+        if spent > TERM_BUDGET {
+            return Ok(Sign::Unknown);
+        }
+        let middle: Vec<_> = ends((i, j)).map(|(a, b)| (a + b) >> 1u32).collect();
+        for (moved, kept) in [(i, j), (j, i)] {
+            let half = Polynomial::variable(moved) * Rational::from_signeds(1, 2);
+            let child = form.compose(|k| match k {
+                _ if k == moved => half.clone(),
+                _ if k == kept => Polynomial::variable(k) + &half,
+                _ => Polynomial::variable(k),
+            });
+            let mut vertices = vertices.clone();
+            vertices[moved].clone_from(&middle);
+            queue.push_back((child.primitive(), vertices));
+        }
+    }
+    Ok(Sign::Nonnegative)
+}

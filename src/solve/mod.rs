@@ -1,0 +1,36 @@
+//! Solution sets: all solutions, those of least norm, the sparsest, and those of a perturbation.
+//!
+//! The methods of [`Pcp`](crate::Pcp) compute them. Each works face by face, where a face says of
+//! every variable whether it is at a bound or strictly inside.
+//!
+//! ```
+//! use polycp::{Completeness, Pcp};
+//!
+//! let pcp: Pcp = "x: (x - 1)*(x - 2)\ny: y - x".parse()?;
+//! let solutions = pcp.solutions()?;
+//! let points: Vec<_> = solutions.points().iter().map(|point| point.to_string()).collect();
+//! assert_eq!(points, ["(0, 0)", "(1, 1)", "(2, 2)"]);
+//! assert_eq!(solutions.completeness(), Completeness::Proved);
+//! # Ok::<(), polycp::Error>(())
+//! ```
+
+mod all;
+mod compact;
+pub mod copositive;
+pub(crate) mod display;
+mod findings;
+mod isolation;
+pub mod least_norm;
+mod location;
+mod region;
+mod solution;
+mod solutions;
+mod solver;
+pub mod sparse;
+
+pub use crate::problem::Goal;
+pub use solution::{Piece, Solution};
+pub use solutions::{Completeness, Solutions, Status};
+
+pub(crate) use all::{Faces, Observed};
+pub(crate) use solver::Solver;

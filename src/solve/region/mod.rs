@@ -1,0 +1,203 @@
+//! The real points of one face: cheap arguments first, then linear programming, search, a
+//! parametrisation, and last the strata of a set of positive dimension.
+
+mod finite;
+mod simplify;
+mod strata;
+
+use std::sync::Arc;
+
+use malachite::Rational;
+use malachite::base::num::basic::traits::Zero;
+
+use super::location::{Location, Sample};
+use crate::groebner::Ideal;
+use crate::linear::Polyhedron;
+use crate::problem::{Conditions, Goal, support};
+use crate::{Control, Error, Polynomial, Result};
+
+/// A set given by polynomial conditions, and its embedding in the problem's space.
+#[derive(Clone, Debug)]
+struct Region {
+    /// For each variable, whether it is positive. The others are free.
+    signed: Vec<bool>,
+    equations: Vec<Polynomial>,
+    nonnegative: Vec<Polynomial>,
+    positive: Vec<Polynomial>,
+    /// The problem's variables, which are affine in these and determine them.
+    coordinates: Vec<Polynomial>,
+}
+
+/// What one face holds.
+#[derive(Default)]
+pub(super) struct OnFace {
+    /// Every isolated point, and a point of each component. For the least norm: candidates among
+    /// which that is true of the minimisers.
+    pub samples: Vec<Sample>,
+    /// Whether "there is no other" rests on a modular computation.
+    pub is_probable: bool,
+}
+
+struct FaceSolver<'a> {
+    conditions: &'a Conditions<'a>,
+    control: &'a Control,
+    /// Whether one point that is not isolated is all that is wanted.
+    stops_at_continuum: bool,
+    found: OnFace,
+}
+
+/// Solves one face, by search first if `searches`.
+pub(super) fn solve(
+    conditions: &Conditions<'_>,
+    goal: Goal,
+    searches: bool,
+    control: &Control,
+) -> Result<OnFace> {
+    let mut solver =
+        FaceSolver { conditions, control, stops_at_continuum: false, found: OnFace::default() };
+    solver.explore(Region::new(conditions, &[]), goal, searches)?;
+    Ok(solver.found)
+}
+
+/// Whether infinitely many solutions on the face make `positive` positive.
+pub(super) fn is_infinite_where(
+    conditions: &Conditions<'_>,
+    positive: Polynomial,
+    control: &Control,
+) -> Result<bool> {
+    let mut solver =
+        FaceSolver { conditions, control, stops_at_continuum: true, found: OnFace::default() };
+    solver.explore(Region::new(conditions, &[positive]), Goal::All, false)?;
+    Ok(solver.is_done(Goal::All))
+}
+
+impl Region {
+    /// Each inside variable becomes its distance to a bound, where it has one.
+    fn new(conditions: &Conditions<'_>, positive: &[Polynomial]) -> Self {
+        let (mut coordinates, mut signed, mut boxed) =
+            (conditions.coordinates(), Vec::new(), Vec::new());
+        for i in support(&conditions.face) {
+            let (y, bounds) = (&mut coordinates[i], &conditions.bounds[i]);
+            signed.push(bounds.lower().or(bounds.upper()).is_some());
+            if let Some(lower) = bounds.lower() {
+                *y += lower;
+                boxed.extend(bounds.upper().map(|upper| upper - &*y));
+            } else if let Some(upper) = bounds.upper() {
+                *y = upper - &*y;
+            }
+        }
+        let pull =
+            |list: &[Polynomial]| list.iter().map(|p| p.after(&coordinates)).collect::<Vec<_>>();
+        let (equations, nonnegative) =
+            (pull(&conditions.equations), pull(&conditions.inequalities));
+        boxed.extend(pull(positive));
+        Self { signed, equations, nonnegative, positive: boxed, coordinates }
+    }
+
+    fn variables(&self) -> usize {
+        self.signed.len()
+    }
+
+    /// Everything that is positive on the region, its signed variables included.
+    fn all_positive(&self) -> Vec<Polynomial> {
+        let variables = (0..self.variables()).filter(|&i| self.signed[i]).map(Polynomial::variable);
+        variables.chain(self.positive.iter().cloned()).collect()
+    }
+
+    fn is_affine(&self) -> bool {
+        self.equations
+            .iter()
+            .chain(&self.nonnegative)
+            .chain(&self.positive)
+            .all(|p| p.degree() <= 1)
+    }
+
+    fn ideal(&self, control: &Control) -> Ideal {
+        Ideal::new(self.equations.iter().cloned())
+            .variables(self.variables())
+            .control(control.clone())
+    }
+
+    fn with_equations(mut self, more: impl IntoIterator<Item = Polynomial>) -> Self {
+        self.equations.extend(more);
+        self
+    }
+}
+
+impl FaceSolver<'_> {
+    fn is_done(&self, goal: Goal) -> bool {
+        let mut samples = self.found.samples.iter();
+        samples.any(|sample| goal == Goal::Any || (self.stops_at_continuum && sample.dimension > 0))
+    }
+
+    fn explore(&mut self, region: Region, goal: Goal, searches: bool) -> Result<()> {
+        self.control.check()?;
+        if self.is_done(goal) {
+            return Ok(());
+        }
+        if region.is_affine() {
+            return self.polyhedron(&region, goal);
+        }
+        let Some(region) = region.simplified(self.control)? else { return Ok(()) };
+        if searches && !region.is_affine() && self.search(&region)? {
+            return Ok(());
+        }
+        let Some(region) = region.reduced(self.control)? else { return Ok(()) };
+        if region.is_affine() {
+            return self.polyhedron(&region, goal);
+        }
+        match self.finite(&region) {
+            Err(Error::NotZeroDimensional) => self.stratify(region, goal),
+            outcome => outcome,
+        }
+    }
+
+    fn polyhedron(&mut self, region: &Region, goal: Goal) -> Result<()> {
+        let Region { equations, nonnegative, coordinates, .. } = region;
+        let positive = &region.all_positive();
+        let polyhedron =
+            Polyhedron { variables: region.variables(), equations, nonnegative, positive };
+        let found = match polyhedron.interior(self.control)? {
+            // A nearest point on the boundary belongs to another region, and is found there.
+            Some((_, 1..)) if goal == Goal::LeastNorm => {
+                polyhedron.nearest(coordinates, self.control)?.map(|point| (point, 0))
+            }
+            found => found,
+        };
+        let Some((point, dimension)) = found else { return Ok(()) };
+        let is_root =
+            |equation: &Polynomial| equation.after(coordinates).at(&point) == Rational::ZERO;
+        if self.conditions.equations.iter().all(is_root) {
+            self.admit(region, [Location::Rational(point)], dimension)?;
+        }
+        Ok(())
+    }
+
+    /// Keeps those roots of the face's equations that are in `region`. The face's own inequalities
+    /// decide, so that no listed point rests on a modular step.
+    fn admit(
+        &mut self,
+        region: &Region,
+        roots: impl IntoIterator<Item = Location>,
+        dimension: usize,
+    ) -> Result<()> {
+        let shared = |list: Vec<Polynomial>| list.into_iter().map(Arc::new).collect::<Vec<_>>();
+        let strict = shared(region.all_positive());
+        let weak = shared(
+            self.conditions.inequalities.iter().map(|g| g.after(&region.coordinates)).collect(),
+        );
+        let embedding = region.coordinates.iter().cloned().map(Arc::new).collect();
+        'roots: for location in roots {
+            for (conditions, least) in [(&strict, 1), (&weak, 0)] {
+                for condition in conditions {
+                    if (location.value(condition).try_sign(self.control)? as i8) < least {
+                        continue 'roots;
+                    }
+                }
+            }
+            let face = self.conditions.face.clone();
+            self.found.samples.push(Sample::new(location, &embedding, face, dimension));
+        }
+        Ok(())
+    }
+}

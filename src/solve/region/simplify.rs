@@ -1,0 +1,181 @@
+//! Exact arguments that shrink a region or show it to be empty.
+
+use std::cmp::Ordering;
+
+use malachite::Rational;
+use malachite::base::num::arithmetic::traits::Sign;
+
+use super::Region;
+use crate::order::{Monomial, Order};
+use crate::{Control, Polynomial, Result};
+
+/// A gcd works on integers with about as many digits as a dense polynomial has terms.
+const DENSE_TERMS_FOR_GCD: f64 = 5_000.0;
+
+/// What the coefficients alone tell of a polynomial's sign.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Definite {
+    Strictly(Ordering),
+    Weakly(Ordering),
+    Unknown,
+}
+
+impl Region {
+    /// Uses signs of coefficients, monomial factors and linear equations; `None` if it is empty.
+    pub(super) fn simplified(mut self, control: &Control) -> Result<Option<Self>> {
+        loop {
+            control.check()?;
+            let Some(tidy) = self.tidied() else { return Ok(None) };
+            self = tidy;
+            let linear = self.equations.iter().filter(|e| e.degree() == 1);
+            let Some(equation) = linear.min_by_key(|e| e.terms().len()).cloned() else {
+                return Ok(Some(self));
+            };
+            self = self.solved_for(&equation);
+        }
+    }
+
+    /// Also removes repeated factors and combines equations, for a region that goes to the algebra.
+    pub(super) fn reduced(mut self, control: &Control) -> Result<Option<Self>> {
+        loop {
+            let degrees = |list: &[Polynomial]| list.iter().map(Polynomial::degree).sum::<u32>();
+            let before = degrees(&self.equations) + degrees(&self.nonnegative);
+            self.remove_squares(control)?;
+            let combined = echelon(&self.equations, control)?;
+            if combined.iter().any(|e| matches!(self.definite(e), Definite::Strictly(_))) {
+                return Ok(None);
+            }
+            if degrees(&combined) < degrees(&self.equations) {
+                self.equations = combined;
+            }
+            if degrees(&self.equations) + degrees(&self.nonnegative) == before {
+                return Ok(Some(self));
+            }
+            let Some(simpler) = self.simplified(control)? else { return Ok(None) };
+            self = simpler;
+        }
+    }
+
+    pub(super) fn definite(&self, polynomial: &Polynomial) -> Definite {
+        let Some(sign) = polynomial.terms().next().map(|term| term.1.sign()) else {
+            return Definite::Weakly(Ordering::Greater);
+        };
+        let is_nonnegative = |m: &Monomial| m.powers().all(|(i, e)| self.signed[i] || e % 2 == 0);
+        if !polynomial.terms().all(|(m, c)| c.sign() == sign && is_nonnegative(m)) {
+            Definite::Unknown
+        } else if polynomial.terms().any(|(m, _)| m.powers().all(|(i, _)| self.signed[i])) {
+            Definite::Strictly(sign)
+        } else {
+            Definite::Weakly(sign)
+        }
+    }
+
+    /// The primitive polynomial with the same signs and no factor in the signed variables.
+    pub(super) fn stripped(&self, polynomial: &Polynomial) -> Polynomial {
+        let common = polynomial.terms().map(|term| term.0.clone()).reduce(|a, b| a.gcd(&b));
+        let factor = common.unwrap_or_default().restricted(|i| self.signed[i]);
+        if factor.is_one() {
+            return polynomial.primitive();
+        }
+        let terms =
+            polynomial.terms().filter_map(|(m, c)| Some((m.checked_div(&factor)?, c.clone())));
+        Polynomial::from_terms(terms).primitive()
+    }
+
+    fn tidied(self) -> Option<Self> {
+        use {Definite::*, Ordering::*};
+        let (mut equations, mut nonnegative, mut positive) = (Vec::new(), Vec::new(), Vec::new());
+        let keep = |list: &mut Vec<Polynomial>, polynomial: &Polynomial| {
+            let polynomial = self.stripped(polynomial);
+            if !polynomial.is_zero() && !list.contains(&polynomial) {
+                list.push(polynomial);
+            }
+        };
+        for equation in &self.equations {
+            match self.definite(equation) {
+                Strictly(_) => return None,
+                _ => keep(&mut equations, equation),
+            }
+        }
+        for inequality in &self.nonnegative {
+            match self.definite(inequality) {
+                Strictly(Less) => return None,
+                Weakly(Less) => keep(&mut equations, inequality),
+                Strictly(_) | Weakly(_) => {}
+                Unknown => keep(&mut nonnegative, inequality),
+            }
+        }
+        for inequality in &self.positive {
+            match self.definite(inequality) {
+                _ if inequality.is_zero() => return None,
+                Strictly(Less) | Weakly(Less) => return None,
+                Strictly(_) => {}
+                Weakly(_) | Unknown => keep(&mut positive, inequality),
+            }
+        }
+        Some(Self { equations, nonnegative, positive, ..self })
+    }
+
+    /// Eliminates a variable of a linear equation: a free one if it can, which leaves no inequality.
+    fn solved_for(mut self, equation: &Polynomial) -> Self {
+        let variable =
+            equation.occurring().into_iter().min_by_key(|&i| self.signed[i]).unwrap_or(0);
+        let x = Polynomial::variable(variable);
+        let slope = equation.coefficient(&Monomial::power(variable, 1));
+        let value = &x - equation * (Rational::from(1) / slope);
+        if self.signed.remove(variable) {
+            self.positive.push(x);
+        }
+        let lists =
+            [&mut self.equations, &mut self.nonnegative, &mut self.positive, &mut self.coordinates];
+        for polynomial in lists.into_iter().flatten() {
+            *polynomial =
+                polynomial.substitute(variable, &value).renamed(|i| i - usize::from(i > variable));
+        }
+        self
+    }
+
+    fn remove_squares(&mut self, control: &Control) -> Result<()> {
+        for equation in &mut self.equations {
+            control.check()?;
+            *equation = square_free(equation);
+        }
+        for inequality in std::mem::take(&mut self.nonnegative) {
+            control.check()?;
+            let root = square_free(&inequality);
+            let is_square = inequality.degree() == 2 * root.degree();
+            match is_square.then(|| inequality.checked_div(&root.pow(2))?.to_constant()).flatten() {
+                Some(factor) if factor < 0 => self.equations.push(root),
+                Some(_) => {}
+                None => self.nonnegative.push(inequality),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A polynomial with the same zeros, square-free where that is cheap to reach.
+pub(super) fn square_free(polynomial: &Polynomial) -> Polynomial {
+    let degrees =
+        polynomial.occurring().into_iter().map(|i| f64::from(polynomial.degree_in(i)) + 1.0);
+    match degrees.product::<f64>() <= DENSE_TERMS_FOR_GCD {
+        true => polynomial.square_free_part().primitive(),
+        false => polynomial.clone(),
+    }
+}
+
+/// Combinations of the polynomials with the same span and distinct leading monomials.
+fn echelon(polynomials: &[Polynomial], control: &Control) -> Result<Vec<Polynomial>> {
+    let mut rows: Vec<Polynomial> = Vec::new();
+    for polynomial in polynomials {
+        let mut row = polynomial.clone();
+        for earlier in &rows {
+            control.check()?;
+            if let Some((monomial, leading)) = earlier.leading_term(Order::Grevlex) {
+                row -= earlier * (row.coefficient(monomial) / leading);
+            }
+        }
+        rows.extend((!row.is_zero()).then(|| row.primitive()));
+    }
+    Ok(rows)
+}

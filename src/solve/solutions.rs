@@ -1,0 +1,146 @@
+//! Solution sets.
+
+use std::fmt;
+
+use super::{Piece, Solution};
+use crate::{Error, Side};
+
+/// The answer to a problem: its points, and for an infinite set its pieces too.
+///
+/// Every listed point is proved to be a solution. Printing gives a table, to the formatter's
+/// precision in significant digits.
+///
+/// ```
+/// use polycp::{Pcp, Status};
+///
+/// let circle: Pcp = "x: x^2 + y^2 - 1\ny: x^2 + y^2 - 1".parse()?;
+/// let solutions = circle.solutions()?;
+/// assert_eq!(solutions.status(), Status::Infinite);
+/// assert_eq!(solutions.pieces()[0].dimension(), 1);
+/// assert_eq!(solutions.points()[0].coordinates(), [0, 1]);
+/// # Ok::<(), polycp::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solutions {
+    pub(crate) variables: Vec<String>,
+    pub(crate) points: Vec<Solution>,
+    pub(crate) pieces: Vec<Piece>,
+    pub(crate) is_probable: bool,
+    pub(crate) open: Vec<Vec<Option<Side>>>,
+    pub(crate) stopped_by: Option<Error>,
+}
+
+/// How many solutions there are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// Those listed, which may be none.
+    Finite,
+    /// Infinitely many. The list holds each isolated one and a point of each connected component.
+    Infinite,
+    /// A deadline, a cancellation or a limit stopped the work. The list holds what was found.
+    Undecided,
+}
+
+/// What "there is no other solution" rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Completeness {
+    /// Rigorous enclosures and exact arithmetic alone.
+    Proved,
+    /// Also a modular computation that several random primes agreed on.
+    Probable,
+    /// Nothing: the work was stopped.
+    Partial,
+}
+
+impl Solutions {
+    /// Whether the set is finite, infinite or undecided.
+    pub fn status(&self) -> Status {
+        match (&self.stopped_by, self.pieces.is_empty()) {
+            (Some(_), _) => Status::Undecided,
+            (None, true) => Status::Finite,
+            (None, false) => Status::Infinite,
+        }
+    }
+
+    /// How certain it is that nothing is missing.
+    pub fn completeness(&self) -> Completeness {
+        match (&self.stopped_by, self.is_probable) {
+            (Some(_), _) => Completeness::Partial,
+            (None, true) => Completeness::Probable,
+            (None, false) => Completeness::Proved,
+        }
+    }
+
+    /// Whether there is no solution. An undecided set is not empty, even with no point.
+    pub fn is_empty(&self) -> bool {
+        self.status() == Status::Finite && self.points.is_empty()
+    }
+
+    /// The points, each once and in lexicographic order. Those of an undecided set may be in any
+    /// order, and need not be optimal where an optimum was asked for.
+    pub fn points(&self) -> &[Solution] {
+        &self.points
+    }
+
+    /// The faces that hold infinitely many solutions.
+    pub fn pieces(&self) -> &[Piece] {
+        &self.pieces
+    }
+
+    /// The names of the variables.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// What left the set undecided.
+    pub fn stopped_by(&self) -> Option<&Error> {
+        self.stopped_by.as_ref()
+    }
+
+    /// The supports of an undecided set that may hold other solutions: a side for each variable,
+    /// where `None` stands for every side.
+    pub fn open_supports(&self) -> &[Vec<Option<Side>>] {
+        &self.open
+    }
+
+    pub(super) fn new(variables: Vec<String>) -> Self {
+        let (points, pieces, open) = Default::default();
+        Self { variables, points, pieces, is_probable: false, open, stopped_by: None }
+    }
+
+    pub(super) fn abandon(&mut self, reason: Error) {
+        self.open = vec![vec![None; self.variables.len()]];
+        self.stopped_by.get_or_insert(reason);
+    }
+}
+
+impl<'a> IntoIterator for &'a Solutions {
+    type Item = &'a Solution;
+    type IntoIter = std::slice::Iter<'a, Solution>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.points.iter()
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Finite => "finite",
+            Self::Infinite => "infinite",
+            Self::Undecided => "undecided",
+        })
+    }
+}
+
+impl fmt::Display for Completeness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Proved => "proved",
+            Self::Probable => "probable",
+            Self::Partial => "partial",
+        })
+    }
+}
