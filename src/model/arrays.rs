@@ -1,0 +1,117 @@
+//! Linear and tensor complementarity problems.
+
+use malachite::Rational;
+
+use crate::order::Monomial;
+use crate::{Error, Pcp, Polynomial, Result, limits};
+
+/// Problems given by arrays. Entries are integers or fractions;
+/// [`poly::rational`](crate::poly::rational) reads decimal strings, and
+/// [`Float`](crate::poly::Float) says what an `f64` means.
+impl Pcp {
+    /// The linear problem LCP(M, q), with f = Mx + q and M given by rows.
+    ///
+    /// # Errors
+    /// [`Error::Shape`] unless M is square with a row for each entry of q.
+    ///
+    /// ```
+    /// // z is the point and w = Mz + q its values.
+    /// let solutions = polycp::Pcp::linear([[2, 1], [1, 2]], [-2, 3])?.solutions()?;
+    /// let z = &solutions.points()[0];
+    /// assert_eq!(z.coordinates(), [1, 0]);
+    /// assert_eq!(z.values(), [0, 4]);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn linear(
+        m: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<Rational>>>,
+        q: impl IntoIterator<Item = impl Into<Rational>>,
+    ) -> Result<Self> {
+        let q = vector(q)?;
+        let rows: Vec<_> = m.into_iter().map(vector).collect::<Result<_>>()?;
+        Error::check_size("the number of rows of M", q.len(), rows.len())?;
+        rows.iter().try_for_each(|row| {
+            Error::check_size("the length of a row of M", q.len(), row.len())
+        })?;
+        Self::tensor(2, rows.into_iter().flatten(), q)
+    }
+
+    /// The tensor problem TCP(A, q), with f_i = Σ a(i, j, …, k)·x_j···x_k + q_i, for a tensor of this
+    /// `order` whose entries are listed with the last index fastest.
+    ///
+    /// # Errors
+    /// [`Error::Shape`] unless there are n^`order` entries for the n entries of q.
+    ///
+    /// ```
+    /// // The diagonal tensor of order 3: f = (x1² - 4, x2² + 1).
+    /// let pcp = polycp::Pcp::tensor(3, [1, 0, 0, 0, 0, 0, 0, 1], [-4, 1])?;
+    /// assert_eq!(pcp.solutions()?.points()[0].coordinates(), [2, 0]);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn tensor(
+        order: usize,
+        entries: impl IntoIterator<Item = impl Into<Rational>>,
+        q: impl IntoIterator<Item = impl Into<Rational>>,
+    ) -> Result<Self> {
+        check_order(order)?;
+        let q = vector(q)?;
+        let (size, expected) = (q.len(), q.len().saturating_pow(order as u32));
+        limits::TERMS.check(expected)?;
+        let entries: Vec<Rational> = entries.into_iter().map(Into::into).collect();
+        Error::check_size("the number of entries of A", expected, entries.len())?;
+        let index = |place: usize| {
+            (0..order as u32).rev().map(|k| place / size.pow(k) % size).collect::<Vec<_>>()
+        };
+        Self::sparse_tensor(
+            order,
+            entries.into_iter().enumerate().map(|(place, a)| (index(place), a)),
+            q,
+        )
+    }
+
+    /// [`tensor`](Self::tensor) from the non-zero entries, each with its indices counted from 0.
+    /// Entries with the same indices add up.
+    ///
+    /// # Errors
+    /// [`Error::Shape`] for an entry with other than `order` indices, and
+    /// [`Error::UnknownVariable`] for an index past the end of q.
+    ///
+    /// ```
+    /// let pcp = polycp::Pcp::sparse_tensor(4, [([0, 0, 0, 0], 1), ([1, 0, 0, 1], 2)], [-8, -8])?;
+    /// assert_eq!(pcp.solutions()?.points()[0].coordinates(), [2, 1]);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn sparse_tensor(
+        order: usize,
+        entries: impl IntoIterator<Item = (impl AsRef<[usize]>, impl Into<Rational>)>,
+        q: impl IntoIterator<Item = impl Into<Rational>>,
+    ) -> Result<Self> {
+        check_order(order)?;
+        let mut terms: Vec<_> =
+            vector(q)?.into_iter().map(|q| vec![(Monomial::default(), q)]).collect();
+        for (indices, value) in entries {
+            let (indices, count) = (indices.as_ref(), terms.len());
+            Error::check_size("the number of indices of an entry of A", order, indices.len())?;
+            if let Some(&index) = indices.iter().find(|&&index| index >= count) {
+                return Err(Error::UnknownVariable { index, count });
+            }
+            let monomial =
+                indices[1..].iter().fold(Monomial::default(), |m, &j| &m * &Monomial::power(j, 1));
+            terms[indices[0]].push((monomial, value.into()));
+        }
+        Ok(Self::new(terms.into_iter().map(Polynomial::from_terms)))
+    }
+}
+
+fn vector(entries: impl IntoIterator<Item = impl Into<Rational>>) -> Result<Vec<Rational>> {
+    let entries = entries.into_iter().take(limits::VARIABLES.maximum() as usize + 1);
+    let entries: Vec<_> = entries.map(Into::into).collect();
+    limits::VARIABLES.check(entries.len())?;
+    Ok(entries)
+}
+
+fn check_order(order: usize) -> Result<()> {
+    let degree = order
+        .checked_sub(1)
+        .ok_or_else(|| Error::Invalid("a tensor has order 1 at least".into()))?;
+    limits::DEGREE.check(degree)
+}
