@@ -31,6 +31,9 @@ mod pcp;
 
 pub mod model;
 
+#[cfg(feature = "serde")]
+mod saved;
+
 pub use control::{Cancellation, Control, Progress, Stage};
 pub use error::{Error, Interruption, ParseError, Result};
 pub use malachite::{Integer, Natural, Rational};

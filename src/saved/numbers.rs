@@ -1,0 +1,49 @@
+//! Numbers and polynomials as plain data. Numbers are strings, so that no reader rounds them.
+
+use std::str::FromStr;
+
+use malachite::Rational;
+use malachite::base::polynomial::Polynomial as _;
+use malachite::integer_polynomial::IntegerPolynomial;
+
+use super::{invalid, require};
+use crate::order::Monomial;
+use crate::{Polynomial, Result, limits};
+
+/// Each term's coefficient, and its variables with their exponents.
+pub(super) type Terms = Vec<(String, Vec<(usize, u32)>)>;
+
+pub(super) fn texts(numbers: &[impl ToString]) -> Vec<String> {
+    numbers.iter().map(ToString::to_string).collect()
+}
+
+pub(super) fn number<T: FromStr>(text: &str) -> Result<T> {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let is_plain = text.strip_prefix('-').unwrap_or(text).splitn(2, '/').all(is_digits);
+    is_plain.then(|| text.parse().ok()).flatten().ok_or_else(|| invalid("a number is malformed"))
+}
+
+pub(super) fn numbers<T: FromStr>(texts: &[String]) -> Result<Vec<T>> {
+    texts.iter().map(|text| number(text)).collect()
+}
+
+pub(super) fn integer_polynomial(coefficients: &[String]) -> Result<IntegerPolynomial> {
+    Ok(IntegerPolynomial::from_coefficients_asc(numbers(coefficients)?))
+}
+
+pub(super) fn terms(polynomial: &Polynomial) -> Terms {
+    polynomial.terms().map(|(monomial, c)| (c.to_string(), monomial.powers().collect())).collect()
+}
+
+/// The polynomial, if it is one in `size` variables.
+pub(super) fn polynomial(terms: &Terms, size: usize) -> Result<Polynomial> {
+    let term = |(coefficient, powers): &(String, Vec<(usize, u32)>)| {
+        limits::VARIABLES.check(powers.len())?;
+        require(powers.iter().all(|power| power.0 < size), "a term has an unknown variable")?;
+        let monomial =
+            powers.iter().fold(Monomial::default(), |m, &(i, e)| &m * &Monomial::power(i, e));
+        Ok((monomial, number::<Rational>(coefficient)?))
+    };
+    let polynomial = Polynomial::from_terms(terms.iter().map(term).collect::<Result<Vec<_>>>()?);
+    polynomial.validate(size).map(|()| polynomial)
+}
