@@ -1,0 +1,140 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use polycp::poly::rational;
+use polycp::shape::Form;
+use polycp::{Rational, limits, representation};
+
+/// Solves polynomial complementarity problems exactly.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_CODES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Seed for primes, separating forms and perturbations
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Stop after this long, and print what was found
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+const EXIT_CODES: &str =
+    "Exit codes: 0 answered, 2 bad input, 3 no such representation, 4 undecided.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the solutions of a problem, or the Nash equilibria of a game
+    Solve(Solve),
+    /// Give the solutions as the images of the real roots of one polynomial
+    Represent(Represent),
+    /// Solve f + a for a small a, and test the hypotheses that keep it close to f
+    Perturb(Perturb),
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// A problem file or a Gambit .nfg file; - for standard input
+    pub file: PathBuf,
+    /// Only the solutions of least norm
+    #[arg(long, group = "goal")]
+    pub least_norm: bool,
+    /// Only the solutions with the fewest non-zero coordinates
+    #[arg(long, group = "goal")]
+    pub sparse: bool,
+    /// Use algebra alone on a problem, with no search
+    #[arg(long)]
+    pub algebra: bool,
+    #[command(flatten)]
+    pub precision: Precision,
+}
+
+#[derive(Args)]
+pub struct Represent {
+    /// A problem file; - for standard input
+    pub file: PathBuf,
+    /// Add phi, the squared norm (Algorithm 2)
+    #[arg(long, group = "kind")]
+    pub least_norm: bool,
+    /// Add the factors of w that hold the sparsest solutions (Algorithm 3)
+    #[arg(long, group = "kind")]
+    pub sparse: bool,
+    /// A representation of far lower degree, for any finite solution set
+    #[arg(long, group = "kind", conflicts_with_all = ["form", "direct", "max_degree"])]
+    pub compact: bool,
+    /// Plain polynomials with no denominator, which are far larger
+    #[arg(long)]
+    pub polynomial: bool,
+    /// The separating form: 3n coefficients on (x, z), or "powers" for the paper's (1, s, s^2, ...)
+    #[arg(long, value_name = "C1,C2,...", allow_hyphen_values = true, value_parser = form)]
+    pub form: Option<Form>,
+    /// Follow the paper's Algorithm 1 literally
+    #[arg(long)]
+    pub direct: bool,
+    /// The largest degree of w to build
+    #[arg(long, value_name = "N", default_value_t = limits::REPRESENTATION.maximum())]
+    pub max_degree: u64,
+    /// Print w and v in full, to paste into another system
+    #[arg(long, value_name = "SYSTEM", conflicts_with_all = ["json", "polynomial", "least_norm", "sparse"])]
+    pub script: Option<Syntax>,
+}
+
+#[derive(Args)]
+pub struct Perturb {
+    /// A problem file; - for standard input
+    pub file: PathBuf,
+    /// Draw a at random with a norm below this [default: 1e-6]
+    #[arg(long, value_name = "R", group = "a", value_parser = rational)]
+    pub radius: Option<Rational>,
+    /// Use this a
+    #[arg(long, value_name = "A1,A2,...", group = "a", allow_hyphen_values = true)]
+    #[arg(value_delimiter = ',', value_parser = rational)]
+    pub by: Option<Vec<Rational>>,
+    #[command(flatten)]
+    pub precision: Precision,
+}
+
+#[derive(Args)]
+pub struct Precision {
+    /// Significant digits of each coordinate
+    #[arg(long, value_name = "N", default_value_t = 12, value_parser = value_parser!(u16).range(1..))]
+    pub digits: u16,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Syntax {
+    Maple,
+    Sage,
+    Sympy,
+}
+
+impl From<Syntax> for representation::Syntax {
+    fn from(syntax: Syntax) -> Self {
+        match syntax {
+            Syntax::Maple => Self::Maple,
+            Syntax::Sage => Self::Sage,
+            Syntax::Sympy => Self::SymPy,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, at least 0")
+}
+
+fn form(text: &str) -> polycp::Result<Form> {
+    match text {
+        "powers" => Ok(Form::Powers),
+        _ => text.split(',').map(rational).collect::<Result<_, _>>().map(Form::Given),
+    }
+}

@@ -1,0 +1,114 @@
+//! `polycp represent`.
+
+use polycp::poly::Univariate;
+use polycp::{Control, Method, Pcp, Representation, Result};
+use serde_json::{Value, json};
+
+use crate::arguments::Represent;
+use crate::{Output, json};
+
+/// What Algorithm 2 or 3 adds to a representation.
+enum Extra {
+    Nothing,
+    Phi(Univariate),
+    Omega { k: usize, sets: Vec<Vec<String>>, factors: Vec<Univariate> },
+}
+
+pub fn run(pcp: Pcp, options: &Represent, json: bool, control: &Control) -> Result<Output> {
+    let method = if options.direct { Method::Direct } else { Method::Automatic };
+    let pcp = pcp
+        .form(options.form.clone().unwrap_or_default())
+        .method(method)
+        .max_degree(options.max_degree);
+    let finish = |representation: &Representation, extra: Extra| {
+        if let Some(syntax) = options.script {
+            return Ok(Output::Text(representation.script(syntax.into())));
+        }
+        let v = match options.polynomial {
+            true => (representation.polynomials_with(control)?, Univariate::constant(1)),
+            false => (representation.numerators(), representation.denominator()),
+        };
+        Ok(match json {
+            true => Output::Json(to_json(pcp.variables(), representation, v, extra, control)?),
+            false => Output::Text(to_text(pcp.variables(), representation, v, extra)),
+        })
+    };
+    if options.least_norm {
+        let least = pcp.least_norm_representation()?;
+        let phi = if options.polynomial { least.phi_with(control)? } else { least.phi_numerator() };
+        finish(least.representation(), Extra::Phi(phi))
+    } else if options.sparse {
+        let sparse = pcp.sparse_representation()?;
+        let names = |set: &Vec<usize>| set.iter().map(|&i| pcp.variables()[i].clone()).collect();
+        let (sets, factors) =
+            (sparse.omega().iter().map(names).collect(), sparse.factors().to_vec());
+        finish(sparse.representation(), Extra::Omega { k: sparse.zeros(), sets, factors })
+    } else if options.compact {
+        finish(&pcp.compact_representation()?, Extra::Nothing)
+    } else {
+        finish(&pcp.univariate_representation()?, Extra::Nothing)
+    }
+}
+
+fn to_json(
+    names: &[String],
+    representation: &Representation,
+    (numerators, denominator): (Vec<Univariate>, Univariate),
+    extra: Extra,
+    control: &Control,
+) -> Result<Value> {
+    let one = |p: &Univariate| json::coefficients(p, control);
+    let all = |list: &[Univariate]| list.iter().map(one).collect::<Result<Value>>();
+    let mut value = json!({"variables": names, "form": representation.form().map(json::fractions)});
+    value["w"] = one(&representation.w())?;
+    value["denominator"] = one(&denominator)?;
+    value["numerators"] = all(&numerators)?;
+    match extra {
+        Extra::Nothing => {}
+        Extra::Phi(phi) => value["phi"] = one(&phi)?,
+        Extra::Omega { k, sets, factors } => {
+            value["k"] = k.to_string().into();
+            value["omega"] = sets.into();
+            value["factors"] = all(&factors)?;
+        }
+    }
+    Ok(value)
+}
+
+fn to_text(
+    names: &[String],
+    representation: &Representation,
+    (numerators, denominator): (Vec<Univariate>, Univariate),
+    extra: Extra,
+) -> String {
+    let is_plain = denominator == Univariate::constant(1);
+    let ratio =
+        |p: &Univariate| if is_plain { p.summary() } else { format!("({}) / d(t)", p.summary()) };
+    let mut rows = vec![("w(t)".to_owned(), representation.w().summary())];
+    rows.extend((!is_plain).then(|| ("d(t)".to_owned(), denominator.summary())));
+    rows.extend(names.iter().cloned().zip(numerators.iter().map(ratio)));
+    match extra {
+        Extra::Nothing => {}
+        Extra::Phi(phi) => rows.push(("φ(t)".into(), ratio(&phi))),
+        Extra::Omega { k, sets, factors } => {
+            let sets: Vec<_> = sets.iter().map(|set| format!("{{{}}}", set.join(", "))).collect();
+            rows.extend([
+                ("k".into(), k.to_string()),
+                ("Ω".into(), format!("{{{}}}", sets.join(", "))),
+            ]);
+            rows.extend(
+                sets.iter().zip(factors).map(|(set, w)| (format!("w_{set}(t)"), w.summary())),
+            );
+        }
+    }
+    let width = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+    let mut text = format!(
+        "The solutions are the points at the real roots of w, of degree {}.",
+        representation.degree()
+    );
+    text.extend(rows.iter().map(|(name, value)| format!("\n  {name:width$} = {value}")));
+    if rows.iter().any(|row| row.1.contains("<degree")) {
+        text += "\nUse --json or --script for the coefficients.";
+    }
+    text
+}
