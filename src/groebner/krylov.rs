@@ -2,74 +2,61 @@
 
 use super::quotient::{Entry, Quotient};
 use crate::Result;
-use crate::modular::{Field, Lanes};
+use crate::modular::{Lanes, Operator};
 use crate::order::Monomial;
 
-/// Multiplication by a linear form. For the last variable in grevlex, most rows are one shift.
-pub(crate) struct Multiplication<'a> {
-    field: &'a Field,
-    /// Row, column and value.
-    shifts: Vec<(usize, usize, Lanes)>,
-    dense_rows: Vec<usize>,
-    dense: Vec<Lanes>,
-}
-
-impl Multiplication<'_> {
-    /// The functional a ↦ u(form · a).
-    pub fn compose(&self, u: &[Lanes]) -> Vec<Lanes> {
-        let field = self.field;
-        let mut composed = vec![Lanes::default(); u.len()];
-        let mut products = Vec::with_capacity(self.dense_rows.len());
-        field.matrix_times(&self.dense, u, &mut products);
-        self.dense_rows.iter().zip(products).for_each(|(&row, value)| composed[row] = value);
-        for &(row, column, factor) in &self.shifts {
-            let term = if factor == field.one() { u[column] } else { field.mul(factor, u[column]) };
-            composed[row] = field.add(composed[row], term);
-        }
-        composed
-    }
-}
-
-impl<'a> Quotient<'a> {
-    /// Multiplication by the sum of these variables, each times its factor.
-    pub fn multiplication(&self, form: &[(usize, Lanes)]) -> Multiplication<'a> {
-        let (mut shifts, mut dense_rows, mut dense) = (Vec::new(), Vec::new(), Vec::new());
+impl Quotient<'_> {
+    /// Takes a functional u, given on the basis, to a ↦ u(form · a), where the form is the sum of
+    /// these variables, each times its factor. For the last variable in grevlex, most rows are units.
+    pub fn multiplication(&self, form: &[(usize, Lanes)]) -> Operator {
+        let mut operator = Operator::default();
         for row in 0..self.dimension() {
-            let start = dense.len();
-            for &(variable, factor) in form {
-                match self.layout.products[variable][row] {
-                    Entry::Standard(column) => shifts.push((row, column, factor)),
-                    entry => {
-                        dense.resize(start + self.dimension(), Lanes::default());
-                        self.add_entry(&mut dense[start..], factor, entry);
-                    }
-                }
+            self.push(
+                &mut operator,
+                form.iter().map(|&(i, factor)| (self.layout.products[i][row], factor)),
+            );
+        }
+        operator
+    }
+
+    /// Takes a functional to its values at 1 and at each of `variables`.
+    pub fn probes(&self, variables: impl IntoIterator<Item = usize>) -> Operator {
+        let mut operator = Operator::default();
+        operator.push_unit(0);
+        for i in variables {
+            self.push(&mut operator, [(self.layout.products[i][0], self.field.one())].into_iter());
+        }
+        operator
+    }
+
+    fn push(&self, operator: &mut Operator, terms: impl Iterator<Item = (Entry, Lanes)>) {
+        match terms.collect::<Vec<_>>()[..] {
+            [(Entry::Standard(column), factor)] if factor == self.field.one() => {
+                operator.push_unit(column)
             }
-            if dense.len() > start {
-                dense_rows.push(row);
+            ref terms => {
+                let mut row = vec![Lanes::default(); self.dimension()];
+                terms.iter().for_each(|&(entry, factor)| self.add_entry(&mut row, factor, entry));
+                operator.push_dense(&row);
             }
         }
-        Multiplication { field: self.field, shifts, dense_rows, dense }
     }
 
     pub fn random_vector(&self, random: &mut fastrand::Rng) -> Vec<Lanes> {
         (0..self.dimension()).map(|_| self.field.random(random)).collect()
     }
 
-    /// Shows `visit` the functionals a ↦ u(form^k · a), for k below `count`.
+    /// For each probe, its values on the functionals a ↦ u(form^k · a) with k below `count`.
     pub fn krylov(
         &self,
-        form: &Multiplication<'_>,
-        mut u: Vec<Lanes>,
+        form: &Operator,
+        u: Vec<Lanes>,
+        probes: &Operator,
         count: usize,
-        mut visit: impl FnMut(usize, &[Lanes]),
-    ) -> Result<()> {
-        for k in 0..count {
-            self.control.check()?;
-            visit(k, &u);
-            u = form.compose(&u);
-        }
-        Ok(())
+    ) -> Result<Vec<Vec<Lanes>>> {
+        let steps = form.sequence(u, probes, count, self.field, self.control)?;
+        let width = steps.first().map_or(0, Vec::len);
+        Ok((0..width).map(|probe| steps.iter().map(|step| step[probe]).collect()).collect())
     }
 
     /// The minimal polynomial of a variable, by Wiedemann's method.
@@ -79,10 +66,9 @@ impl<'a> Quotient<'a> {
         random: &mut fastrand::Rng,
     ) -> Result<Vec<Lanes>> {
         let form = self.multiplication(&[(variable, self.field.one())]);
-        let mut sequence = Vec::new();
         let start = self.random_vector(random);
-        self.krylov(&form, start, 2 * self.dimension(), |_, u| sequence.push(u[0]))?;
-        self.field.recurrence(&sequence, self.control)
+        let sequences = self.krylov(&form, start, &self.probes([]), 2 * self.dimension())?;
+        self.field.recurrence(&sequences[0], self.control)
     }
 
     /// The trace a ↦ Σ μ(α) a(α) over the roots α with multiplicities μ, which sees no nilpotent.
@@ -102,7 +88,7 @@ impl<'a> Quotient<'a> {
             let parent = monomial.checked_div(&Monomial::power(variable, 1)).unwrap_or_default();
             let parent = &mut partial[self.layout.index[&parent]];
             parent.resize(size, Lanes::default());
-            field.add_all(parent, &by[variable].compose(&sum));
+            field.add_all(parent, &by[variable].times(&sum, field));
         }
         Ok(Vec::new())
     }

@@ -34,5 +34,4 @@ pub use basis::GroebnerBasis;
 pub use ideal::Ideal;
 
 pub(crate) use f4::F4;
-pub(crate) use krylov::Multiplication;
 pub(crate) use quotient::{Quotient, QuotientPlan};

@@ -111,14 +111,6 @@ impl<'a> Quotient<'a> {
         self.layout.basis.len()
     }
 
-    /// The value of a linear functional, given on the basis, at a variable.
-    pub fn at_variable(&self, functional: &[Lanes], variable: usize) -> Lanes {
-        match self.layout.products[variable][0] {
-            Entry::Standard(position) => functional[position],
-            Entry::Reduced(row) => self.field.dot(&self.rows[row], functional),
-        }
-    }
-
     /// `target += factor · entry`.
     pub(super) fn add_entry(&self, target: &mut [Lanes], factor: Lanes, entry: Entry) {
         match entry {

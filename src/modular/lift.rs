@@ -7,6 +7,8 @@ use super::reconstruct::{Image, Reconstruction};
 use super::{Field, Lanes, Lifted, Primes};
 use crate::{Control, Error, Result, Stage};
 
+const SMALL_RESULT: usize = 256;
+
 /// After this many replays in a row that do not fit, it is the plan that was unlucky.
 const MISFITS_ALLOWED: usize = 2;
 
@@ -95,7 +97,8 @@ impl Driver<'_> {
         let mut misfits = 0;
         while misfits < MISFITS_ALLOWED {
             let count = match known.image_count() {
-                1 if witness.is_none() => 1,
+                // A small result is often known from the first image, and needs only a witness.
+                1 if witness.is_none() && length < SMALL_RESULT => 1,
                 images => (1 + images / 10).next_multiple_of(rayon::current_num_threads()),
             };
             let images = self.images(count, length, &replay)?;

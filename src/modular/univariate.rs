@@ -5,6 +5,9 @@ use malachite::Integer;
 use super::{Field, Lanes};
 use crate::{Control, Result};
 
+/// Euclid's quotients are this short, and are best subtracted row by row.
+const SHORT_QUOTIENT: usize = 4;
+
 impl Field {
     pub fn polynomial(&self, coefficients: &[Integer]) -> Vec<Lanes> {
         self.trimmed(coefficients.iter().map(|c| self.integer(c)).collect())
@@ -49,9 +52,21 @@ impl Field {
         let Some((&leading, lower)) = b.split_last() else { return Vec::new() };
         let inverse = if leading == self.one() { leading } else { self.inv(leading) };
         let mut quotient = vec![Lanes::default(); a.len().saturating_sub(lower.len())];
-        for k in (0..quotient.len()).rev() {
-            quotient[k] = self.mul(a[k + lower.len()], inverse);
-            self.add_multiple(&mut a[k..], self.neg(quotient[k]), lower);
+        if quotient.len() <= SHORT_QUOTIENT {
+            for k in (0..quotient.len()).rev() {
+                quotient[k] = self.mul(a[k + lower.len()], inverse);
+                self.add_multiple(&mut a[k..], self.neg(quotient[k]), lower);
+            }
+        } else {
+            // Scalar products reduce once for each coefficient, and not once for each term.
+            let reversed: Vec<_> = lower.iter().rev().copied().collect();
+            for k in (0..quotient.len()).rev() {
+                let known = self.dot(&quotient[k + 1..], &reversed);
+                quotient[k] = self.mul(self.sub(a[k + lower.len()], known), inverse);
+            }
+            for (entry, part) in a.iter_mut().zip((0..lower.len()).rev()) {
+                *entry = self.sub(*entry, self.dot(&quotient, &reversed[part..]));
+            }
         }
         a.truncate(lower.len());
         *a = self.trimmed(std::mem::take(a));

@@ -7,8 +7,8 @@
 use malachite::Rational;
 
 use super::{Form, Parametrization};
-use crate::groebner::{Ideal, Multiplication, Quotient, QuotientPlan};
-use crate::modular::{Field, Lanes, lift_traced};
+use crate::groebner::{Ideal, Quotient, QuotientPlan};
+use crate::modular::{Field, Lanes, Operator, lift_traced};
 use crate::order::Order;
 use crate::{Error, Result};
 
@@ -90,7 +90,7 @@ pub(crate) fn parametrize_from(ideal: &Ideal, first: usize, form: &Form) -> Resu
 struct Sequences<'a> {
     quotient: &'a Quotient<'a>,
     variables: std::ops::Range<usize>,
-    form: Multiplication<'a>,
+    form: Operator,
 }
 
 impl<'a> Sequences<'a> {
@@ -107,9 +107,7 @@ impl<'a> Sequences<'a> {
     /// The image, if the form has as many values as the quotient has dimensions.
     fn of_radical(&self) -> Result<Option<Vec<Lanes>>> {
         let size = self.quotient.dimension();
-        let start = self.quotient.random_vector(&mut self.quotient.control.random(size));
-        let image = self.image(start, size)?;
-        Ok(image.filter(|image| image.len() == size * (self.variables.len() + 1)))
+        self.image(self.quotient.random_vector(&mut self.quotient.control.random(size)), size)
     }
 
     /// The image, if the form separates. With N_a the numerator of a, it does exactly when
@@ -118,40 +116,27 @@ impl<'a> Sequences<'a> {
         let (quotient, field, size) =
             (self.quotient, self.quotient.field, self.quotient.dimension());
         let mut random = quotient.control.random(());
-        let r = quotient.random_vector(&mut random);
+        let mut probes = quotient.probes([]);
+        probes.push_dense(&quotient.random_vector(&mut random));
         let y: Vec<_> = self.variables.clone().map(|i| (i, field.random(&mut random))).collect();
-        let sequences = |start: Vec<Lanes>, count: usize| {
-            let (mut at_one, mut at_r) = (Vec::new(), Vec::new());
-            quotient.krylov(&self.form, start, count, |_, u| {
-                at_one.push(u[0]);
-                at_r.push(field.dot(u, &r));
-            })?;
-            Result::<_>::Ok([at_one, at_r])
-        };
-        let plain = sequences(trace.to_vec(), 2 * size)?;
+        let plain = quotient.krylov(&self.form, trace.to_vec(), &probes, 2 * size)?;
         let w = field.recurrence(&plain[0], quotient.control)?;
-        let weighted = sequences(quotient.multiplication(&y).compose(trace), w.len())?;
+        let times_y = quotient.multiplication(&y).times(trace, field);
+        let weighted = quotient.krylov(&self.form, times_y, &probes, w.len())?;
         let [[n_1, n_r], [n_y, n_ry]] =
-            [plain, weighted].map(|s| s.map(|s| field.numerator(&w, &s)));
+            [plain, weighted].map(|s| [0, 1].map(|k| field.numerator(&w, &s[k])));
         let mut difference = field.product(&n_ry, &n_1);
         field.add_multiple(&mut difference, field.neg(field.one()), &field.product(&n_r, &n_y));
         field.divide(&mut difference, &w);
         if difference.is_empty() { self.image(trace.to_vec(), w.len() - 1) } else { Ok(None) }
     }
 
-    /// The lower coefficients of w, of degree at most `degree`, then those of each x_i·w' modulo w.
+    /// The lower coefficients of w, if it has this degree, then those of each x_i·w' modulo w.
     fn image(&self, start: Vec<Lanes>, degree: usize) -> Result<Option<Vec<Lanes>>> {
         let (quotient, field) = (self.quotient, self.quotient.field);
-        let mut at_one = Vec::with_capacity(2 * degree);
-        let mut at_variables = vec![Vec::with_capacity(degree); self.variables.len()];
-        quotient.krylov(&self.form, start, 2 * degree, |k, u| {
-            at_one.push(u[0]);
-            for (i, sequence) in
-                self.variables.clone().zip(&mut at_variables).filter(|_| k < degree)
-            {
-                sequence.push(quotient.at_variable(u, i));
-            }
-        })?;
+        let probes = quotient.probes(self.variables.clone());
+        let mut at_variables = quotient.krylov(&self.form, start, &probes, 2 * degree.max(1))?;
+        let at_one = at_variables.remove(0);
         let w = field.recurrence(&at_one, quotient.control)?;
         if w.len() != degree + 1 || !field.is_square_free(&w) {
             return Ok(None);
