@@ -54,6 +54,12 @@ pub const REPRESENTATION: Limit = Limit::new(
     5_000,
 );
 
+/// The degree of a polynomial that arises within a Gröbner basis computation.
+pub const INTERMEDIATE_DEGREE: Limit = Limit::new("the degree of an intermediate result", 1 << 30);
+
+/// The bytes in the multiplication tables of one system. Each thread holds its own.
+pub const TABLE_SIZE: Limit = Limit::new("the bytes of a system's multiplication tables", 1 << 32);
+
 /// The faces that search may leave to the algebra. Past it, the set is undecided.
 pub const FACES: Limit = Limit::new("the number of faces left to the algebra", 1 << 20);
 

@@ -51,10 +51,8 @@ impl GroebnerBasis {
     /// The dimension of the set of complex roots; `None` if there is no root.
     pub fn dimension(&self) -> Option<usize> {
         let leading = self.polynomials.iter().filter_map(|p| p.leading_term(self.order));
-        staircase::dimension(
-            &leading.map(|term| term.0.clone()).collect::<Vec<_>>(),
-            self.variables,
-        )
+        let leading: Vec<_> = leading.map(|term| term.0.clone()).collect();
+        staircase::dimension(&leading, self.variables, &Control::new()).ok().flatten()
     }
 
     /// [`normal_form`](Self::normal_form), which `control` can stop.

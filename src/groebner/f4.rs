@@ -8,7 +8,7 @@ use super::pairs::{Lead, Pair, Pairs};
 use super::trace::{Step, Trace, initial_store};
 use crate::modular::{Field, Lanes, SparseRow};
 use crate::order::{Monomial, Order};
-use crate::{Control, Polynomial, Result, Stage};
+use crate::{Control, Polynomial, Result, Stage, limits};
 
 /// A stored polynomial times a monomial.
 type Multiple = (u32, Id);
@@ -155,6 +155,8 @@ impl<'a> F4<'a> {
         let mut targets = targets.collect::<Result<Vec<_>>>()?;
         let mut next = 0;
         while let Some(&monomial) = seen.monomials.get(next) {
+            // This keeps every sum of exponents within 32 bits.
+            limits::INTERMEDIATE_DEGREE.check(self.table.degree(monomial))?;
             has_reducer.resize(seen.monomials.len(), false);
             let mut leads = self.pairs.minimal.iter().filter(|_| !has_reducer[next]);
             if let Some(&lead) = leads.find(|lead| self.table.divides(lead.monomial, monomial)) {

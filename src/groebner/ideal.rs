@@ -3,7 +3,7 @@
 use super::{F4, GroebnerBasis, basis, radical, staircase};
 use crate::limits::Limit;
 use crate::modular::{Field, Primes, lift_traced};
-use crate::order::Order;
+use crate::order::{Monomial, Order};
 use crate::{Control, Polynomial, Result, limits};
 
 /// An ideal of Q\[x1, …, xn\], given by generators.
@@ -70,11 +70,7 @@ impl Ideal {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn dimension(&self) -> Result<Option<usize>> {
-        let learn = |field: &Field| {
-            Ok(Some((self.f4(Order::Grevlex, field)?.leading_monomials(), Vec::new())))
-        };
-        let (leading, _) = lift_traced(self.primes()?, &self.control, learn, |_, _| Ok(None))?;
-        Ok(staircase::dimension(&leading, self.variables))
+        staircase::dimension(&self.leading_monomials()?, self.variables, &self.control)
     }
 
     /// The polynomials of the ideal in which none of the first `count` variables occurs.
@@ -106,6 +102,20 @@ impl Ideal {
     /// ```
     pub fn radical(&self) -> Result<Self> {
         Ok(self.plus(radical::missing_generators(self)?))
+    }
+
+    /// Whether the roots are finitely many; `None` if there is none.
+    pub(crate) fn is_finite(&self) -> Result<Option<bool>> {
+        let leading = self.leading_monomials()?;
+        Ok((!leading.iter().any(Monomial::is_one))
+            .then(|| staircase::is_finite(&leading, self.variables)))
+    }
+
+    fn leading_monomials(&self) -> Result<Vec<Monomial>> {
+        let learn = |field: &Field| {
+            Ok(Some((self.f4(Order::Grevlex, field)?.leading_monomials(), Vec::new())))
+        };
+        Ok(lift_traced(self.primes()?, &self.control, learn, |_, _| Ok(None))?.0)
     }
 
     /// Another ideal of the same ring.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::staircase::standard_monomials;
 use super::trace::Trace;
 use super::{F4, Ideal};
+use crate::limits::{self, Limit};
 use crate::modular::{Field, Lanes};
 use crate::order::Monomial;
 use crate::{Control, Polynomial, Result};
@@ -66,6 +67,10 @@ impl<'a> F4<'a> {
             basis.iter().take(count).map(|b| entry(b * &Monomial::power(i, 1))).collect()
         });
         let products = products.collect();
+        if ideal.max_roots != Limit::NONE {
+            limits::TABLE_SIZE
+                .check(border.len().saturating_mul(basis.len() * size_of::<Lanes>()))?;
+        }
         let forms = self.normal_forms(&border)?;
         let supports =
             forms.supports.iter().map(|s| s.iter().map(|m| index[m]).collect()).collect();

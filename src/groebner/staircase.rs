@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::limits::Limit;
 use crate::order::Monomial;
-use crate::{Error, Result};
+use crate::{Control, Error, Result};
 
 /// The monomials that none of `leading` divides, smallest first in grevlex.
 pub(super) fn standard_monomials(
@@ -30,30 +30,40 @@ pub(super) fn standard_monomials(
 }
 
 /// Whether there are finitely many standard monomials, and so finitely many roots.
-pub(crate) fn is_finite(leading: &[Monomial], variables: usize) -> bool {
+pub(super) fn is_finite(leading: &[Monomial], variables: usize) -> bool {
     (0..variables).all(|i| leading.iter().any(|lead| lead.exponent(i) == lead.degree()))
 }
 
 /// The size of a largest set of variables that supports no leading monomial; `None` for {1}.
-pub(super) fn dimension(leading: &[Monomial], variables: usize) -> Option<usize> {
+pub(super) fn dimension(
+    leading: &[Monomial],
+    variables: usize,
+    control: &Control,
+) -> Result<Option<usize>> {
+    // The complement is a smallest set of variables that meets every monomial.
     let mut fewest = variables + 1;
-    smallest_cover(leading, &mut Vec::new(), &mut fewest);
-    variables.checked_sub(fewest)
-}
-
-/// Lowers `fewest` to the size of a least extension of `chosen` that meets every monomial.
-fn smallest_cover(leading: &[Monomial], chosen: &mut Vec<usize>, fewest: &mut usize) {
-    let missed =
-        leading.iter().filter(|lead| !lead.powers().any(|power| chosen.contains(&power.0)));
-    let Some(shortest) = missed.min_by_key(|lead| lead.powers().count()) else {
-        *fewest = chosen.len().min(*fewest);
-        return;
-    };
-    for (variable, _) in shortest.powers() {
-        if chosen.len() + 1 < *fewest {
-            chosen.push(variable);
-            smallest_cover(leading, chosen, fewest);
-            chosen.pop();
+    let mut stack = vec![BTreeSet::new()];
+    while let Some(chosen) = stack.pop() {
+        control.check()?;
+        let meets =
+            |set: &BTreeSet<usize>, m: &Monomial| m.powers().any(|power| set.contains(&power.0));
+        let mut missed: Vec<_> = leading.iter().filter(|lead| !meets(&chosen, lead)).collect();
+        missed.sort_by_key(|lead| lead.powers().count());
+        // Monomials with no variable in common need one each.
+        let (mut taken, mut least) = (BTreeSet::new(), chosen.len());
+        for lead in &missed {
+            if !meets(&taken, lead) {
+                taken.extend(lead.powers().map(|power| power.0));
+                least += 1;
+            }
+        }
+        match missed.first() {
+            _ if least >= fewest => {}
+            None => fewest = least,
+            Some(shortest) => {
+                stack.extend(shortest.powers().map(|(i, _)| &chosen | &BTreeSet::from([i])))
+            }
         }
     }
+    Ok(variables.checked_sub(fewest))
 }

@@ -103,3 +103,19 @@ fn the_radical_needs_finitely_many_roots() {
     let [x, y] = variables();
     assert_eq!(Ideal::new([x * y]).radical().unwrap_err(), Error::NotZeroDimensional);
 }
+
+#[test]
+fn exponents_never_wrap() {
+    let [x, y, z, u, w] = variables();
+    let tower = Ideal::new([&y - &u, x - u.pow(43), y - z.pow(10_000), z - w.pow(10_000)]);
+    assert_eq!(
+        tower.groebner_basis(Order::Lex),
+        Err(Error::Limit(crate::limits::INTERMEDIATE_DEGREE))
+    );
+}
+
+#[test]
+fn the_dimension_of_many_independent_products_is_quick() {
+    let products = (0..60).map(|i| Polynomial::variable(2 * i) * Polynomial::variable(2 * i + 1));
+    assert_eq!(Ideal::new(products).dimension(), Ok(Some(60)));
+}

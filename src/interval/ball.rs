@@ -71,6 +71,11 @@ impl Ball {
         Rational::from(&self.middle) << self.exponent
     }
 
+    /// The middle, as an exact ball.
+    pub fn centre(&self) -> Self {
+        Self::dyadic(self.middle.clone(), self.exponent)
+    }
+
     /// The sign that every number in the ball has, if they agree.
     pub fn sign(&self) -> Option<Ordering> {
         let decided = self.radius == 0 || *self.middle.unsigned_abs_ref() > self.radius;

@@ -7,6 +7,7 @@ mod exclusion;
 mod explore;
 mod float;
 mod form;
+mod jacobian;
 mod ledger;
 mod newton;
 mod root;
@@ -17,5 +18,6 @@ mod system;
 mod tests;
 
 pub(crate) use ball::Ball;
+pub(crate) use jacobian::{has_full_rank, newton_step};
 pub(crate) use root::CertifiedRoot;
 pub(crate) use search::Search;

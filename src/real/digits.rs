@@ -9,7 +9,7 @@ use malachite::base::rounding_modes::RoundingMode;
 use malachite::{Integer, Rational};
 
 use super::Real;
-use super::number::{NUMERIC_BITS, to_the_end};
+use super::number::{NUMERIC_BITS, Repr, to_the_end};
 use crate::{Control, Result, limits};
 
 /// Significant digits that a number prints with unless told otherwise.
@@ -18,27 +18,13 @@ const DEFAULT_DIGITS: usize = 12;
 impl Real {
     /// The nearest `f64`; an infinity past the largest.
     pub fn to_f64(&self) -> f64 {
-        let nearest = |x: &Rational| f64::rounding_from(x, RoundingMode::Nearest).0;
-        let limit = Rational::ONE << 1024u32;
-        let round = |x: &Rational| match x.abs() >= limit {
-            true => {
-                if *x > 0 {
-                    limit.clone()
-                } else {
-                    -&limit
-                }
-            }
-            false => Rational::try_from(nearest(x)).unwrap_or_default(),
+        let round = |x: &Rational| {
+            let size = if *x == 0 { 0 } else { x.floor_log_base_2_abs() };
+            let unit = size.max(i64::from(f64::MIN_EXP) - 1) + 1 - i64::from(f64::MANTISSA_DIGITS);
+            Rational::from(Integer::rounding_from(x >> unit, RoundingMode::Nearest).0) << unit
         };
-        let ties = |a: &Rational, b: &Rational| {
-            if b.abs().max(a.abs()) == limit { round(&((a + b) * &limit)) } else { (a + b) >> 1u32 }
-        };
-        let value = to_the_end(|control| self.rounded(53, round, ties, control));
-        if (&value).abs() == limit {
-            f64::INFINITY.copysign(nearest(&value))
-        } else {
-            nearest(&value)
-        }
+        let value = to_the_end(|control| self.rounded(53, round, |a, b| (a + b) >> 1u32, control));
+        f64::try_from(&value).unwrap_or(if value > 0 { f64::INFINITY } else { f64::NEG_INFINITY })
     }
 
     /// The number rounded to `digits` significant digits, ties to even; `"0"` for zero. The count
@@ -52,8 +38,7 @@ impl Real {
     /// assert_eq!(Real::from(third << 100u32).to_decimal(4), "4.226e29");
     /// ```
     pub fn to_decimal(&self, digits: usize) -> String {
-        let digits = digits.clamp(1, limits::DIGITS.maximum() as usize);
-        to_the_end(|control| self.decimal(digits, control))
+        to_the_end(|control| self.to_decimal_with(digits, control))
     }
 
     /// Neighbouring multiples of 2^-`bits` below and above the number; twice the number itself if
@@ -67,10 +52,15 @@ impl Real {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn enclosure(&self, bits: u32) -> (Rational, Rational) {
-        let floor = |x: &Rational| Rational::from((x << bits).floor()) >> bits;
-        let low = to_the_end(|control| self.rounded(bits.into(), floor, |_, b| b.clone(), control));
+        let low = to_the_end(|control| self.floor(bits, control));
         let high = if *self == low { low.clone() } else { &low + (Rational::ONE >> bits) };
         (low, high)
+    }
+
+    /// The largest multiple of 2^-`bits` that is not above the number.
+    pub(crate) fn floor(&self, bits: u32, control: &Control) -> Result<Rational> {
+        let floor = |x: &Rational| Rational::from((x << bits).floor()) >> bits;
+        self.rounded(bits.into(), floor, |_, b| b.clone(), control)
     }
 
     pub(super) fn truncated(&self) -> Integer {
@@ -78,8 +68,17 @@ impl Real {
         if low < 0 { high.floor() } else { low.floor() }
     }
 
-    fn decimal(&self, digits: usize, control: &Control) -> Result<String> {
-        let (low, high) = self.doubles(control)?;
+    /// [`to_decimal`](Self::to_decimal), which `control` can stop. An exact zero or an exact tie
+    /// may need algebra.
+    ///
+    /// # Errors
+    /// If it is interrupted.
+    pub fn to_decimal_with(&self, digits: usize, control: &Control) -> Result<String> {
+        if self.known_rational().is_some_and(|value| *value == 0) {
+            return Ok("0".into());
+        }
+        let digits = digits.clamp(1, limits::DIGITS.maximum() as usize);
+        let (low, high) = self.doubles(&Control::new())?;
         if digits < 17 && low.is_normal() && high.is_normal() {
             let [low, high] = [low, high].map(|x| format!("{x:.*e}", digits - 1));
             if let Some((mantissa, exponent)) = low.split_once('e').filter(|_| low == high) {
@@ -156,7 +155,9 @@ fn layout(digits: &str, exponent: i64) -> String {
 impl fmt::Display for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = f.precision().unwrap_or(DEFAULT_DIGITS);
-        let fraction = to_the_end(|control| self.simple_rational(control)).map(|q| q.to_string());
+        let is_cheap = !matches!(&self.0, Repr::Value(value) if !value.point.is_algebra_cheap());
+        let fraction = is_cheap.then(|| to_the_end(|control| self.simple_rational(control)));
+        let fraction = fraction.flatten().map(|q| q.to_string());
         // A fraction much longer than its digits tells a reader less than they do.
         let short = fraction.filter(|text| text.len() <= 2 * digits.max(DEFAULT_DIGITS) + 8);
         let text = short.unwrap_or_else(|| self.to_decimal(digits));

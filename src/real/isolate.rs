@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use malachite::base::num::arithmetic::traits::Reciprocal;
+use malachite::base::num::arithmetic::traits::{FloorLogBase2, Reciprocal};
 use malachite::base::num::basic::traits::{One, Zero};
+use malachite::base::num::logic::traits::SignificantBits;
 use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::{Integer, Rational};
 use rayon::prelude::*;
@@ -83,7 +84,12 @@ fn in_unit_interval(p: &[Integer], control: &Control) -> Result<Vec<Interval>> {
     // Between the roots, values commonly fall below those at the ends by two bits a degree.
     let precision_step = 2 * p.len() as u64 + 64;
     let mut found = Vec::new();
-    let mut stack = vec![Node { index: Integer::ZERO, depth: 0, precision: 0, coefficients: None }];
+    let mut stack = vec![Node {
+        index: Integer::ZERO,
+        depth: empty_halvings(p),
+        precision: 0,
+        coefficients: None,
+    }];
     while let Some(Node { index, depth, mut precision, coefficients }) = stack.pop() {
         control.check()?;
         let inherited = coefficients.map(|coefficients| {
@@ -101,7 +107,7 @@ fn in_unit_interval(p: &[Integer], control: &Control) -> Result<Vec<Interval>> {
             |offset: i32| Rational::from((&index << 1u32) + Integer::from(offset)) >> (depth + 1);
         match variations(signs.iter().flatten().copied()) {
             0 => {}
-            1 => found.push(off_the_ends(p, (at(0), at(2)), &signs)),
+            1 => found.push(off_the_ends(p, (at(0), at(2)), &signs, control)?),
             _ => {
                 let [left, right] = coefficients.split(control)?;
                 if right.signs()[0].is_none() && sign_at(p, &at(1)).is_eq() {
@@ -133,22 +139,40 @@ fn variations(signs: impl Iterator<Item = Ordering>) -> usize {
     signs.filter(|&sign| std::mem::replace(&mut last, sign) != sign).count()
 }
 
-/// Shrinks an interval with one root inside until neither end is another root, or zero.
+/// How often (0, 1) can be halved with no root lost. Every root is below twice the largest
+/// |p_k / p_n|^(1/(n - k)), by Fujiwara's bound.
+fn empty_halvings(p: &[Integer]) -> u64 {
+    let leading = p.last().map_or(0, SignificantBits::significant_bits);
+    let lower = p.iter().rev().zip(0..).skip(1).filter(|term| *term.0 != 0);
+    let rates = lower.map(|(c, gap)| leading.saturating_sub(c.significant_bits() + 1) / gap);
+    rates.min().unwrap_or(0).saturating_sub(2)
+}
+
+/// Shrinks an interval with one root inside until neither end is another root, and both are of
+/// about the same size.
 fn off_the_ends(
     p: &[Integer],
     (mut low, mut high): Interval,
     signs: &[Option<Ordering>],
-) -> Interval {
+    control: &Control,
+) -> Result<Interval> {
     let below_root = signs.iter().flatten().copied().find(|sign| sign.is_ne());
-    let mut low_is_bad = low == 0 || signs.first() == Some(&Some(Ordering::Equal));
-    let mut high_is_bad = signs.last() == Some(&Some(Ordering::Equal));
-    while low_is_bad || high_is_bad {
-        let middle = (&low + &high) >> 1u32;
+    let [mut low_is_root, mut high_is_root] =
+        [signs.first(), signs.last()].map(|end| end == Some(&Some(Ordering::Equal)));
+    loop {
+        control.check()?;
+        // A tiny root is found by its exponent, which is doubled and then bisected.
+        let top = high.floor_log_base_2();
+        let middle = match (low != 0).then(|| low.floor_log_base_2()) {
+            None => Rational::ONE << (2 * top - 1),
+            Some(bottom) if top - bottom > 1 => Rational::ONE << ((top + bottom) >> 1),
+            _ if low_is_root || high_is_root => (&low + &high) >> 1u32,
+            _ => return Ok((low, high)),
+        };
         match sign_at(p, &middle) {
-            Ordering::Equal => return (middle.clone(), middle),
-            sign if Some(sign) == below_root => (low, low_is_bad) = (middle, false),
-            _ => (high, high_is_bad) = (middle, false),
+            Ordering::Equal => return Ok((middle.clone(), middle)),
+            sign if Some(sign) == below_root => (low, low_is_root) = (middle, false),
+            _ => (high, high_is_root) = (middle, false),
         }
     }
-    (low, high)
 }

@@ -28,6 +28,11 @@ pub(crate) trait Point: Send + Sync {
     /// Whether `function` is exactly zero here.
     fn vanishes(&self, function: &Polynomial, control: &Control) -> Result<bool>;
 
+    /// Whether [`vanishes`](Self::vanishes) is quick enough to be asked for the sake of printing.
+    fn is_algebra_cheap(&self) -> bool {
+        true
+    }
+
     /// A square-free polynomial that has the value of `function` as a root.
     fn annihilator(&self, function: &Polynomial, control: &Control) -> Result<IntegerPolynomial>;
 }
@@ -38,7 +43,7 @@ pub(crate) trait Point: Send + Sync {
 /// or asking for a fraction or a polynomial, may need the algebra of the face that the number came
 /// from. That is done once, when first needed; [`resolve`](Self::resolve) does it under a deadline.
 ///
-/// It prints as a fraction where it is a simple one, and otherwise to the formatter's precision in
+/// It prints as a fraction where it is cheaply seen to be a simple one, and otherwise to the formatter's precision in
 /// significant digits (12 by default).
 #[derive(Clone)]
 pub struct Real(pub(super) Repr);

@@ -67,3 +67,20 @@ fn the_zero_polynomial_is_refused() {
     assert!(roots(&Univariate::default()).is_err());
     assert!(roots_of("5").is_empty());
 }
+
+#[test]
+fn roots_of_very_different_sizes_are_found() {
+    let digits: Vec<_> =
+        roots_of("t^3 - 1e9000*t - 1").iter().map(|root| root.to_decimal(2)).collect();
+    assert_eq!(digits, ["-1.0e4500", "-1.0e-9000", "1.0e4500"]);
+}
+
+#[test]
+fn doubles_round_as_the_standard_says_at_both_ends() {
+    let near = |x: f64, quarters: i64, unit: i64| {
+        Real::from(Rational::try_from(x).unwrap() + (Rational::from(quarters) << (unit - 2)))
+            .to_f64()
+    };
+    assert_eq!([near(f64::MAX, 1, 971), near(f64::MAX, 3, 971)], [f64::MAX, f64::INFINITY]);
+    assert_eq!([near(0.0, 1, -1074), near(0.0, 3, -1074)], [0.0, 5e-324]);
+}

@@ -85,16 +85,16 @@ pub(crate) fn check_d0(problem: &Problem, control: &Control) -> Result<()> {
         let mut remaining = faces(&block.problem.bounds).peekable();
         while infinite_face.is_none() && remaining.peek().is_some() {
             let batch: Vec<_> = remaining.by_ref().take(FACES_PER_BATCH).collect();
-            let dimensions = batch
+            let kinds = batch
                 .par_iter()
-                .map(|face| dimension(&block.problem.conditions(face.clone()), control));
-            for (face, dimension) in batch.iter().zip(dimensions.collect::<Result<Vec<_>>>()?) {
+                .map(|face| is_finite(&block.problem.conditions(face.clone()), control));
+            for (face, is_finite) in batch.iter().zip(kinds.collect::<Result<Vec<_>>>()?) {
                 let variables =
                     || support(face).into_iter().map(|i| block.variables[i]).collect::<Vec<_>>();
-                match dimension {
+                match is_finite {
                     None => continue,
-                    Some(0) => finite_face.get_or_insert_with(variables),
-                    Some(_) => infinite_face.get_or_insert_with(variables),
+                    Some(true) => finite_face.get_or_insert_with(variables),
+                    Some(false) => infinite_face.get_or_insert_with(variables),
                 };
             }
         }
@@ -128,12 +128,12 @@ fn system(conditions: &Conditions<'_>, control: &Control) -> (Ideal, Vec<Polynom
     (ideal, conditions.clearances().iter().map(|c| c.after(&coordinates)).collect())
 }
 
-/// The dimension of V(I\[f\]) on a face. Only with a bound at hand may it be `Some(0)` for no point,
-/// and then a smaller face has one.
-fn dimension(conditions: &Conditions<'_>, control: &Control) -> Result<Option<usize>> {
+/// Whether V(I\[f\]) is finite on a face; `None` if it is empty there. A root on a bound may pass
+/// for a point of this face, and is one of a smaller face.
+fn is_finite(conditions: &Conditions<'_>, control: &Control) -> Result<Option<bool>> {
     let (ideal, clearances) = system(conditions, control);
-    match ideal.dimension()? {
-        Some(1..) => ideal.localized(&clearances).dimension(),
+    match ideal.is_finite()? {
+        Some(false) => ideal.localized(&clearances).is_finite(),
         finite => Ok(finite),
     }
 }

@@ -15,7 +15,9 @@ use crate::solve::Piece;
 use crate::{Control, Error, Interruption, Real, Result, Side, Solution, Solutions};
 
 /// What can leave a set undecided, by name.
-const LIMITS: [(&str, Limit); 4] = [
+const LIMITS: [(&str, Limit); 6] = [
+    ("intermediate degree", limits::INTERMEDIATE_DEGREE),
+    ("table size", limits::TABLE_SIZE),
     ("roots", limits::ROOTS),
     ("solutions", limits::SOLUTIONS),
     ("faces", limits::FACES),

@@ -15,6 +15,7 @@
 //! ```
 
 mod all;
+mod certified;
 mod compact;
 pub mod copositive;
 pub(crate) mod display;
@@ -22,6 +23,7 @@ mod findings;
 mod isolation;
 pub mod least_norm;
 mod location;
+mod product;
 mod region;
 mod solution;
 mod solutions;

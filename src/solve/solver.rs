@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::certified::FaceAlgebra;
 use super::findings::{Findings, squared_norm};
-use super::location::{Embedding, FaceAlgebra, Sample};
+use super::location::{Embedding, Location, Sample};
 use super::{region, sparse};
 use crate::interval::Search;
 use crate::problem::{self, Conditions, Face, Goal, Problem};
@@ -163,7 +164,10 @@ impl Solver<'_> {
                 };
                 (Arc::new(algebra), (0..face.len()).map(coordinate).map(Arc::new).collect())
             });
-            findings.samples.push((Sample::new(algebra.locate(root), embedding, face, 0), None));
+            findings.samples.push((
+                Sample::new(Location::Certified(algebra.locate(root)), embedding, face, 0),
+                None,
+            ));
         }
         if let Some(reason) = outcome.stopped_by {
             findings.abandon(problem.size(), reason);

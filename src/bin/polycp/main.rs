@@ -9,13 +9,18 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use arguments::{Arguments, Command, Perturb, Solve};
 use clap::Parser;
 use polycp::model::Game;
 use polycp::solve::Goal;
 use polycp::solve::copositive::Perturbation;
-use polycp::{Control, Error, Method, Pcp, Result, Solutions, Status, limits};
+use polycp::{Control, Error, Method, Pcp, Real, Result, Solutions, Status, limits};
+use rayon::prelude::*;
+
+/// How long the digits of a partial answer may take.
+const GRACE: Duration = Duration::from_millis(600);
 
 /// An answer, ready to print.
 enum Output {
@@ -78,6 +83,12 @@ fn solve(options: &Solve, json: bool, control: Control) -> Result<(Output, Exit)
     if Game::is_nfg(&bytes) {
         let game = Game::from_bytes(&bytes)?;
         let equilibria = game.equilibria_with(goal, &control)?;
+        settle(
+            equilibria.solutions(),
+            equilibria.points().iter().flat_map(|e| e.payoffs()),
+            digits,
+            &control,
+        )?;
         let output = match json {
             true => Output::Json(json::equilibria(&game, &equilibria, digits)),
             false => Output::Text(format!("{equilibria:.digits$}")),
@@ -85,12 +96,13 @@ fn solve(options: &Solve, json: bool, control: Control) -> Result<(Output, Exit)
         return Ok((output, exit_for(equilibria.solutions())));
     }
     let method = if options.algebra { Method::Algebra } else { Method::Automatic };
-    let pcp = Pcp::from_bytes(&bytes)?.control(control).method(method);
+    let pcp = Pcp::from_bytes(&bytes)?.control(control.clone()).method(method);
     let solutions = match goal {
         Goal::LeastNorm => pcp.least_norm_solutions(),
         Goal::Sparsest => pcp.sparse_solutions(),
         _ => pcp.solutions(),
     }?;
+    settle(&solutions, [], digits, &control)?;
     let output = match json {
         true => Output::Json(json::solutions(&solutions, digits)),
         false => Output::Text(format!("{solutions:.digits$}")),
@@ -102,13 +114,32 @@ fn perturb(options: &Perturb, json: bool, control: Control) -> Result<(Output, E
     let given = options.by.clone().map(Perturbation::By);
     let perturbation =
         given.or(options.radius.clone().map(Perturbation::Within)).unwrap_or_default();
-    let perturbed = problem(&options.file)?.control(control).perturbed_solutions(&perturbation)?;
+    let perturbed =
+        problem(&options.file)?.control(control.clone()).perturbed_solutions(&perturbation)?;
     let digits = options.precision.digits.into();
+    settle(perturbed.solutions(), perturbed.residuals(), digits, &control)?;
     let output = match json {
         true => Output::Json(json::perturbed(&perturbed, digits)),
         false => Output::Text(format!("{perturbed:.digits$}")),
     };
     Ok((output, exit_for(perturbed.solutions())))
+}
+
+/// Does the work behind the digits while it can still be stopped. The numbers remember it.
+fn settle<'a>(
+    solutions: &'a Solutions,
+    others: impl IntoIterator<Item = &'a Real>,
+    digits: usize,
+    control: &Control,
+) -> Result<()> {
+    let numbers: Vec<_> =
+        solutions.points().iter().flat_map(|point| point.coordinates()).chain(others).collect();
+    let grace = control.interruption().map(|_| Control::new().timeout(GRACE));
+    let control = grace.as_ref().unwrap_or(control);
+    numbers
+        .par_iter()
+        .with_min_len(64)
+        .try_for_each(|x| x.to_decimal_with(digits, control).map(drop))
 }
 
 fn problem(path: &Path) -> Result<Pcp> {

@@ -145,7 +145,11 @@ fn sign_at_stationary_points(form: &Polynomial, size: usize, control: &Control) 
     };
     let mut bits = 4;
     loop {
-        let near: Vec<_> = point.coordinates().iter().map(|x| x.enclosure(bits).0).collect();
+        let near = point
+            .coordinates()
+            .iter()
+            .map(|x| x.floor(bits, control))
+            .collect::<Result<Vec<_>>>()?;
         if form.at(&near) < 0 {
             return Ok(Sign::NegativeAt(near));
         }

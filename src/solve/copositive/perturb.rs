@@ -81,8 +81,12 @@ impl Perturbed {
         );
         let found = solver.solve(&perturbed, &observed.collect::<Vec<_>>());
         let points = found.solutions.points().iter().zip(&found.values);
+        // The few points of a stopped search still get their residuals.
+        let unstopped = Control::new();
+        let patience = if control.interruption().is_some() { &unstopped } else { control };
         let residuals =
-            points.map(|(point, values)| residual(problem, &a, point, values)).collect();
+            points.map(|(point, values)| residual(problem, &a, point, values, patience));
+        let residuals = residuals.collect::<Result<_>>()?;
         Ok(Self {
             a,
             solutions: found.solutions,
@@ -124,20 +128,32 @@ fn draw(
 }
 
 /// A function that pushes its variable towards a bound counts for no more than the way there.
-fn residual(problem: &Problem, a: &[Rational], point: &Solution, values: &[Real]) -> Real {
-    let parts = values.chunks_exact(4).enumerate().map(|(i, values)| {
-        let (size, pushes_down) = match point.sides()[i] {
+fn residual(
+    problem: &Problem,
+    a: &[Rational],
+    point: &Solution,
+    values: &[Real],
+    control: &Control,
+) -> Result<Real> {
+    let mut largest = Real::default();
+    for (i, values) in values.chunks_exact(4).enumerate() {
+        let (mut size, pushes_down) = match point.sides()[i] {
             Side::Inside => (Real::from((&a[i]).abs()), a[i] < 0),
-            _ if values[1].sign().is_gt() => (values[1].clone(), true),
+            _ if values[1].try_sign(control)?.is_gt() => (values[1].clone(), true),
             _ => (values[0].clone(), false),
         };
         let (bound, way) = match pushes_down {
             true => (problem.bounds[i].lower(), &values[2]),
             false => (problem.bounds[i].upper(), &values[3]),
         };
-        if bound.is_some() { size.min(way.clone()) } else { size }
-    });
-    parts.max().unwrap_or_default()
+        if bound.is_some() && way.compare(&size, control)?.is_lt() {
+            size = way.clone();
+        }
+        if size.compare(&largest, control)?.is_gt() {
+            largest = size;
+        }
+    }
+    Ok(largest)
 }
 
 impl fmt::Display for Perturbed {

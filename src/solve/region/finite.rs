@@ -11,7 +11,8 @@ use crate::interval::Search;
 use crate::poly::integer;
 use crate::problem::Goal;
 use crate::shape::{Parametrization, Roots, verified};
-use crate::solve::location::{FaceAlgebra, Location, Sample};
+use crate::solve::certified::FaceAlgebra;
+use crate::solve::location::{Location, Sample};
 use crate::{Bounds, Polynomial, Result, Side};
 
 impl FaceSolver<'_> {
@@ -94,7 +95,12 @@ impl FaceSolver<'_> {
         let embedding = region.coordinates.iter().cloned().map(Arc::new).collect();
         for root in outcome.roots {
             let face = self.conditions.face.clone();
-            self.found.samples.push(Sample::new(algebra.locate(root), &embedding, face, 0));
+            self.found.samples.push(Sample::new(
+                Location::Certified(algebra.locate(root)),
+                &embedding,
+                face,
+                0,
+            ));
         }
         Ok(true)
     }

@@ -10,6 +10,8 @@ use std::sync::Arc;
 use malachite::Rational;
 use malachite::base::num::basic::traits::Zero;
 
+pub(super) use simplify::square_free;
+
 use super::location::{Location, Sample};
 use crate::groebner::Ideal;
 use crate::linear::Polyhedron;

@@ -155,7 +155,7 @@ impl Region {
 }
 
 /// A polynomial with the same zeros, square-free where that is cheap to reach.
-pub(super) fn square_free(polynomial: &Polynomial) -> Polynomial {
+pub(in crate::solve) fn square_free(polynomial: &Polynomial) -> Polynomial {
     let degrees =
         polynomial.occurring().into_iter().map(|i| f64::from(polynomial.degree_in(i)) + 1.0);
     match degrees.product::<f64>() <= DENSE_TERMS_FOR_GCD {

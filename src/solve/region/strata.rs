@@ -133,11 +133,15 @@ impl Chart {
                     let reduced = basis.reduce(&pivot, control)?;
                     if !reduced.is_zero() {
                         pivots
-                            .extend([pivot, reduced].map(|p| (region.zeros_of(&p), generator, k)));
+                            .extend([pivot, reduced].map(|p| (region.stripped(&p), generator, k)));
                     }
                 }
             }
-            let simplest = pivots.into_iter().min_by_key(|(p, ..)| (p.degree(), p.terms().len()));
+            // A pivot with no zero in the region leaves nothing for a smaller stratum.
+            let can_vanish = |p: &Polynomial| !matches!(region.definite(p), Definite::Strictly(_));
+            let simplest = pivots
+                .into_iter()
+                .min_by_key(|(p, ..)| (can_vanish(p), p.degree(), p.terms().len()));
             let Some((pivot, generator, k)) = simplest else {
                 return Ok(Self { minor: square_free(&minor), tangents });
             };
@@ -152,16 +156,6 @@ impl Chart {
                 }
             }
             (determinant, minor) = (next, pivot);
-        }
-    }
-}
-
-impl Region {
-    /// A simple polynomial with the same zeros in the region.
-    fn zeros_of(&self, polynomial: &Polynomial) -> Polynomial {
-        match self.definite(polynomial) {
-            Definite::Strictly(_) => Polynomial::constant(1),
-            _ => self.stripped(polynomial),
         }
     }
 }

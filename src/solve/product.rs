@@ -1,0 +1,129 @@
+//! The solution set of a problem as the product of its blocks' sets.
+
+use super::{Observed, Piece, Solution, Solver};
+use crate::problem::{Block, Goal};
+use crate::real::sort;
+use crate::{Polynomial, Result, limits};
+
+impl Observed {
+    /// `owners` has the block of each observed function.
+    pub(super) fn fill_with_product(
+        &mut self,
+        blocks: &[Block],
+        parts: &[Self],
+        owners: &[usize],
+        solver: Solver<'_>,
+    ) -> Result<()> {
+        let (whole, control) = (&mut self.solutions, solver.control);
+        let empty = parts.iter().map(|part| &part.solutions).filter(|part| part.is_empty());
+        if let Some(is_probable) = empty.map(|part| part.is_probable).min() {
+            whole.is_probable = is_probable;
+            return Ok(());
+        }
+        let size = whole.variables.len();
+        for (block, Self { solutions: part, .. }) in blocks.iter().zip(parts) {
+            whole.is_probable |= part.is_probable;
+            whole.stopped_by = whole.stopped_by.take().or_else(|| part.stopped_by.clone());
+            whole.open.extend(part.open.iter().map(|pattern| {
+                let mut embedded = vec![None; size];
+                block.variables.iter().zip(pattern).for_each(|(&i, &side)| embedded[i] = side);
+                embedded
+            }));
+        }
+
+        // For each variable, its block and its place there.
+        let mut places = vec![(0, 0); size];
+        for (k, block) in blocks.iter().enumerate() {
+            block.variables.iter().enumerate().for_each(|(place, &i)| places[i] = (k, place));
+        }
+        for (count, choice) in
+            choices(parts.iter().map(|part| part.solutions.points.len()).collect()).enumerate()
+        {
+            control.check_every(count)?;
+            limits::SOLUTIONS.check(count + 1)?;
+            let chosen = |k: usize| &parts[k].solutions.points[choice[k]];
+            whole.points.push(Solution {
+                coordinates: places
+                    .iter()
+                    .map(|&(k, i)| chosen(k).coordinates[i].clone())
+                    .collect(),
+                values: places.iter().map(|&(k, i)| chosen(k).values[i].clone()).collect(),
+                sides: places.iter().map(|&(k, i)| chosen(k).sides[i]).collect(),
+                is_isolated: (0..parts.len()).all(|k| chosen(k).is_isolated),
+            });
+            let mut values: Vec<_> =
+                parts.iter().zip(&choice).map(|(part, &j)| part.values[j].iter()).collect();
+            self.values.push(owners.iter().filter_map(|&k| values[k].next().cloned()).collect());
+        }
+        if parts.iter().any(|part| !part.solutions.pieces.is_empty()) {
+            whole.pieces = product_of_pieces(blocks, parts, &places, solver)?;
+        }
+        let order = sort(&whole.points, |point| &point.coordinates, control)?;
+        whole.points = order.iter().map(|&(k, _)| std::mem::take(&mut whole.points[k])).collect();
+        self.values = order.iter().map(|&(k, _)| std::mem::take(&mut self.values[k])).collect();
+        Ok(())
+    }
+}
+
+/// An infinite piece of the whole takes from each block a face with a solution, at least one of
+/// them with infinitely many.
+fn product_of_pieces(
+    blocks: &[Block],
+    parts: &[Observed],
+    places: &[(usize, usize)],
+    solver: Solver<'_>,
+) -> Result<Vec<Piece>> {
+    let factors = blocks.iter().zip(parts).map(|(block, part)| {
+        let mut factors = part.solutions.pieces.clone();
+        for point in &part.solutions.points {
+            // A sparsest set has only the points of a face that have the right zeros.
+            let mut zeros = Vec::new();
+            for i in point.support().into_iter().filter(|_| solver.goal == Goal::Sparsest) {
+                let is_zero = point.coordinates[i].try_sign(solver.control)?.is_eq();
+                zeros.extend(is_zero.then(|| Polynomial::variable(i)));
+            }
+            let covers = |piece: &Piece| {
+                piece.sides == point.sides && zeros.iter().all(|x| piece.equations.contains(x))
+            };
+            if !factors.iter().any(covers) {
+                let mut conditions = block.problem.conditions(point.sides.clone());
+                conditions.equations.extend(zeros);
+                factors.push(Piece::new(&conditions, 0));
+            }
+        }
+        Ok(factors)
+    });
+    let factors: Vec<Vec<Piece>> = factors.collect::<Result<_>>()?;
+    let mut pieces = Vec::new();
+    for choice in choices(factors.iter().map(Vec::len).collect()) {
+        solver.control.check()?;
+        let chosen = || blocks.iter().zip(factors.iter().zip(&choice).map(|(list, &j)| &list[j]));
+        let embedded = |list: fn(&Piece) -> &[Polynomial]| {
+            chosen()
+                .flat_map(|(block, piece)| {
+                    list(piece).iter().map(|p| p.renamed(|i| block.variables[i]))
+                })
+                .collect()
+        };
+        let piece = Piece {
+            sides: places.iter().map(|&(k, i)| factors[k][choice[k]].sides[i]).collect(),
+            equations: embedded(Piece::equations),
+            inequalities: embedded(Piece::inequalities),
+            dimension: chosen().map(|(_, piece)| piece.dimension).sum(),
+            is_least_norm: chosen().any(|(_, piece)| piece.is_least_norm),
+        };
+        pieces.extend((piece.dimension > 0).then_some(piece));
+    }
+    Ok(pieces)
+}
+
+/// Every list of indices below `counts`, in lexicographic order.
+fn choices(counts: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
+    let first = (!counts.contains(&0)).then(|| vec![0; counts.len()]);
+    std::iter::successors(first, move |previous| {
+        let k = (0..counts.len()).rfind(|&k| previous[k] + 1 < counts[k])?;
+        let mut next = [&previous[..k], &[previous[k] + 1]].concat();
+        next.resize(counts.len(), 0);
+        Some(next)
+    })
+}
