@@ -1,0 +1,100 @@
+//! Seeded families of problems.
+
+use polycp::{Bounds, Pcp, Polynomial};
+
+fn x(index: usize) -> Polynomial {
+    Polynomial::variable(index)
+}
+
+fn system(equations: impl IntoIterator<Item = Polynomial>) -> Pcp {
+    let pcp = Pcp::new(equations);
+    (0..pcp.functions().len()).fold(pcp, |pcp, i| pcp.bounds(i, Bounds::free()))
+}
+
+/// Every monomial of this degree in the variables from `first` up to `n`.
+fn monomials(first: usize, n: usize, degree: usize) -> Vec<Polynomial> {
+    let times = |i: usize| monomials(i, n, degree - 1).into_iter().map(move |m| m * x(i));
+    if degree == 0 { vec![Polynomial::constant(1)] } else { (first..n).flat_map(times).collect() }
+}
+
+/// `n` sums of every monomial of these degrees, with coefficients from ±1 to ±99.
+fn random(n: usize, degrees: impl Iterator<Item = usize>, seed: usize) -> Vec<Polynomial> {
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    let mut coefficient = || random.i64(1..100) * if random.bool() { 1 } else { -1 };
+    let all: Vec<_> = degrees.flat_map(|degree| monomials(0, n, degree)).collect();
+    (0..n).map(|_| all.iter().map(|m| m * coefficient()).sum()).collect()
+}
+
+/// The paper's family p, with (d + 1)^n solutions.
+pub fn grid(n: usize, d: usize) -> Pcp {
+    Pcp::new((0..n).map(|i| (1..=d as i64).map(|root| root - x(i)).product()))
+}
+
+/// The paper's family q, with 3^n solutions.
+pub fn golden(n: usize) -> Pcp {
+    Pcp::new((0..n).map(|i| x(i).pow(2) - 3 * x(i) + 1))
+}
+
+pub fn dense(n: usize, d: usize, seed: usize) -> Pcp {
+    Pcp::new(random(n, 0..=d, seed))
+}
+
+pub fn tensor(n: usize, d: usize, seed: usize) -> Pcp {
+    Pcp::new(random(n, [0, d].into_iter(), seed))
+}
+
+/// Family q, coupled too weakly to lose a solution.
+pub fn crowded(n: usize, seed: usize) -> Pcp {
+    Pcp::new(
+        golden(n)
+            .functions()
+            .iter()
+            .zip(random(n, 1..=2, seed))
+            .map(|(q, noise)| q * (4000 * n * n) + noise),
+    )
+}
+
+/// A dense square system.
+pub fn square(n: usize, d: usize, seed: usize) -> Pcp {
+    system(random(n, 0..=d, seed))
+}
+
+/// Katsura's system, with 2^(n-1) roots.
+pub fn katsura(n: usize) -> Pcp {
+    let u = |j: i64| {
+        if j.unsigned_abs() < n as u64 {
+            x(j.unsigned_abs() as usize)
+        } else {
+            Polynomial::default()
+        }
+    };
+    let span = || 1 - n as i64..n as i64;
+    let convolutions =
+        (0..n as i64 - 1).map(|m| span().map(|j| u(j) * u(m - j)).sum::<Polynomial>() - u(m));
+    system(convolutions.chain([span().map(u).sum::<Polynomial>() - 1]))
+}
+
+/// Morgan's economics system, with 2^(n-2) roots.
+pub fn eco(n: usize) -> Pcp {
+    let lagged = |k: usize| (0..n - 1 - k).map(|i| x(i) * x(i + k)).sum::<Polynomial>();
+    let balances = (1..n).map(|k| (x(k - 1) + lagged(k)) * x(n - 1) - k);
+    system(balances.chain([(0..n - 1).map(x).sum::<Polynomial>() + 1]))
+}
+
+/// The problem with a name like `dense-6-2-1`.
+pub fn named(name: &str) -> Option<Pcp> {
+    let mut parts = name.split('-');
+    let family = parts.next()?;
+    let numbers: Vec<usize> = parts.map(|part| part.parse().ok()).collect::<Option<_>>()?;
+    Some(match (family, &numbers[..]) {
+        ("grid", &[n, d]) => grid(n, d),
+        ("golden", &[n]) => golden(n),
+        ("dense", &[n, d, seed]) => dense(n, d, seed),
+        ("tensor", &[n, d, seed]) => tensor(n, d, seed),
+        ("crowded", &[n, seed]) => crowded(n, seed),
+        ("square", &[n, d, seed]) => square(n, d, seed),
+        ("katsura", &[n]) => katsura(n),
+        ("eco", &[n]) => eco(n),
+        _ => return None,
+    })
+}

@@ -1,0 +1,121 @@
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::families;
+
+fn start(arguments: &str, input: &str) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_polycp"));
+    command
+        .args(arguments.split(' '))
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/problems"));
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    child
+}
+
+/// The exit code, standard output and standard error.
+fn finish(child: Child) -> (i32, String, String) {
+    let output = child.wait_with_output().unwrap();
+    let [out, error] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, error)
+}
+
+fn run(arguments: &str, input: &str) -> (i32, String, String) {
+    finish(start(arguments, input))
+}
+
+fn json_of(arguments: &str, input: &str) -> Value {
+    serde_json::from_str(&run(&format!("{arguments} --json"), input).1).unwrap()
+}
+
+#[test]
+fn the_readme_shows_what_solve_prints() {
+    let (code, out, _) = run("solve kojima-shindo.pcp", "");
+    assert_eq!(code, 0);
+    assert!(out.lines().count() == 4 && include_str!("../../README.md").contains(&out), "{out}");
+}
+
+#[test]
+fn json_has_its_fields_and_numbers_are_strings() {
+    let solved = json_of("solve kojima-shindo.pcp --digits 5", "");
+    assert_eq!(
+        (&solved["status"], &solved["completeness"]),
+        (&json!("finite"), &json!("probable"))
+    );
+    assert_eq!(solved["solutions"][1]["x"], json!(["1.2247", "0", "0", "0.50000"]));
+    assert_eq!(json_of("solve circle.pcp --least-norm", "")["status"], "infinite");
+    assert_eq!(json_of("solve circle.pcp --sparse --algebra", "")["status"], "finite");
+
+    let plain = json_of("represent swap.pcp --polynomial --least-norm --form 1,-2,-3,-4,-5,-6", "");
+    assert_eq!(
+        (&plain["w"][1], &plain["denominator"], &plain["phi"][0]),
+        (&json!("-11616"), &json!(["1"]), &json!("2"))
+    );
+    assert_eq!(json_of("represent - --sparse", "x: x + 1\ny: y - 1")["omega"], json!([["x"]]));
+    assert_eq!(json_of("represent - --compact", "x: -1")["w"], json!(["1"]));
+
+    let perturbed = json_of("perturb circle.pcp --by 1e-6,1e-5 --digits 1", "");
+    assert_eq!(
+        (&perturbed["hypotheses"]["hold"], &perturbed["solutions"][0]["residual"]),
+        (&json!(true), &json!("1e-6"))
+    );
+    assert_eq!(
+        json_of("solve stag-hunt.nfg --digits 2", "")["solutions"][1]["payoffs"],
+        json!(["2.7", "2.7"])
+    );
+}
+
+#[test]
+fn each_failure_has_its_exit_code_and_message() {
+    for (arguments, input, code, message) in [
+        ("solve -", "x: sin(x)", 2, "line 1, column 4"),
+        ("solve -", "x: x^4000000000", 2, "limit"),
+        ("solve missing.pcp", "", 2, "cannot read"),
+        ("solve swap.pcp --sparse --least-norm", "", 2, "cannot be used"),
+        ("represent stag-hunt.nfg", "", 2, "games"),
+        ("represent swap.pcp --max-degree 7", "", 2, "--max-degree"),
+        ("represent circle.pcp", "", 3, "support {x, y}"),
+        ("represent circle.pcp --compact", "", 3, "infinitely many solutions"),
+        ("represent swap.pcp --form 1,1,1,1,1,1", "", 3, "same value"),
+        ("perturb circle.pcp --by 1e-6,1e-6", "", 3, "f + a is not D0"),
+        ("represent swap.pcp --timeout 0", "", 4, "out of time"),
+    ] {
+        let outcome = run(arguments, input);
+        assert!(outcome.0 == code && outcome.2.contains(message), "{arguments}: {outcome:?}");
+    }
+    let (code, out, _) = run("solve swap.pcp --timeout 0", "");
+    assert!(code == 4 && out.contains("partial") && out.contains("Left open"), "{out}");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let mut child = start("solve -", &families::golden(8).to_string());
+    drop(child.stdout.take());
+    assert_eq!(finish(child), (0, String::new(), String::new()));
+}
+
+#[test]
+fn names_from_a_file_stay_text() {
+    let game = "NFG 1 R \"a\\\"\u{1b}[2J\" { \"\u{1b}[31m\u{202e}\n\" } { 2 } 1 0";
+    assert!(!run("solve -", game).1.contains(['\u{1b}', '\u{202e}']));
+    assert_eq!(json_of("solve -", game)["title"], "a\"\u{1b}[2J");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_prints_a_partial_answer() {
+    // Once more than a pipe holds has been read, the handler is in place.
+    let padded = format!("{}{}", "\n".repeat(1 << 20), families::square(16, 2, 1));
+    let child = start("solve - --json", &padded);
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let (code, out, _) = finish(child);
+    assert!(code == 4 && out.contains("\"partial\""), "{out}");
+}

@@ -1,0 +1,29 @@
+//! The crate as its users see it.
+
+#[cfg(feature = "cli")]
+mod command;
+mod control;
+mod copositive;
+#[path = "../../benches/common/families.rs"]
+#[allow(dead_code, reason = "the benchmarks use the other families")]
+mod families;
+mod infinite;
+mod models;
+mod paper;
+mod polynomials;
+mod properties;
+#[cfg(feature = "serde")]
+mod saved;
+mod traps;
+
+use polycp::{Pcp, Solutions};
+
+/// A problem with `;` between its lines.
+fn pcp(text: &str) -> Pcp {
+    text.replace(';', "\n").parse().unwrap()
+}
+
+/// The points to six digits, or as fractions.
+fn listed(solutions: &Solutions) -> Vec<String> {
+    solutions.points().iter().map(|point| format!("{point:.6}")).collect()
+}
