@@ -68,7 +68,7 @@ impl Quotient<'_> {
         let form = self.multiplication(&[(variable, self.field.one())]);
         let start = self.random_vector(random);
         let sequences = self.krylov(&form, start, &self.probes([]), 2 * self.dimension())?;
-        self.field.recurrence(&sequences[0], self.control)
+        self.field.recurrence(&sequences, self.control)
     }
 
     /// The trace a ↦ Σ μ(α) a(α) over the roots α with multiplicities μ, which sees no nilpotent.

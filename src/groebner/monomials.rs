@@ -70,7 +70,16 @@ impl Monomials {
     }
 
     pub fn product(&mut self, a: Id, b: Id) -> Id {
-        self.combine(a, b, |a, b| a + b)
+        // Most products are known already, and are found without being written out.
+        let hash = self.summaries[a.index()].hash.wrapping_add(self.summaries[b.index()].hash);
+        let sums = || self.exponents(a).iter().zip(self.exponents(b)).map(|(a, b)| a + b);
+        let is_product = |&id: &Id| {
+            sums().zip(self.exponents(id)).fold(0, |any, (sum, own)| any | sum ^ own) == 0
+        };
+        self.table
+            .find(hash, is_product)
+            .copied()
+            .unwrap_or_else(|| self.combine(a, b, |a, b| a + b))
     }
 
     /// `a / b`, where `b` divides `a`.

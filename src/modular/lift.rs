@@ -190,6 +190,16 @@ mod tests {
     }
 
     #[test]
+    fn a_long_result_survives_a_lattice_that_is_misled() {
+        // Multiples of one fraction give the lattice short vectors that are not the answer.
+        let (control, base) = (Control::new(), Rational::from_signeds(1009, 1013).pow(200u64));
+        let values: Vec<_> = (0..900).map(|k| &base * Rational::from(k % 3)).collect();
+        let lifted =
+            lift(Primes::new(&control, ()), &control, |field| Ok(Some(images(field, &values))));
+        assert!(lifted.unwrap().rationals().eq(values));
+    }
+
+    #[test]
     fn an_unlucky_lane_is_left_out() {
         let primes = Primes::largest(16);
         let (control, _) = forcing(&primes);

@@ -3,8 +3,10 @@
 mod crt;
 mod field;
 mod kernels;
+mod lattice;
 mod lift;
 mod operator;
+mod paired;
 mod primes;
 mod reconstruct;
 mod simd;

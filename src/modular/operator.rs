@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::field::LANES;
+use super::paired::{PairedMatrix, PairedVector};
 use super::{Field, Lanes};
 use crate::{Control, Result};
 
-/// Past this many dense entries, 32 bytes each, the matrix of eight primes falls out of the cache
-/// that the matrix of one fits.
-const CACHED_ENTRIES: usize = 1 << 13;
+/// Past this many dense entries it pays to take the primes one at a time: the matrix then stays in
+/// the cache, and neighbouring columns can share a multiplication.
+const ENTRIES_IN_LANES: usize = 1 << 13;
 
 /// A matrix, many of whose rows may be unit vectors.
 #[derive(Default)]
@@ -45,7 +46,7 @@ impl Operator {
         field: &Field,
         control: &Control,
     ) -> Result<Vec<Vec<Lanes>>> {
-        match self.dense.len() <= CACHED_ENTRIES {
+        match self.dense.len() <= ENTRIES_IN_LANES {
             true => self.sequence_in_lanes(start, probes, count, field, control),
             false => self.sequence_prime_by_prime(&start, probes, count, field, control),
         }
@@ -68,7 +69,6 @@ impl Operator {
         (0..count).map(step).collect()
     }
 
-    /// Gives every lane the same prime, and eight neighbouring columns.
     fn sequence_prime_by_prime(
         &self,
         start: &[Lanes],
@@ -79,25 +79,23 @@ impl Operator {
     ) -> Result<Vec<Vec<Lanes>>> {
         let size = start.len();
         let of_lane = |lane: usize| {
-            let prime = field.primes.0[lane];
-            let single = Field::new([prime; LANES], field.isa);
+            let single = Field::new([field.primes.0[lane]; LANES], field.isa);
             let [own, theirs] = [self, probes].map(|operator| {
-                let rows = operator.dense.chunks(size);
-                rows.flat_map(|row| packed(row.chunks(LANES), |x| x.0[lane])).collect::<Vec<_>>()
+                let entries: Vec<_> = operator.dense.iter().map(|x| x.0[lane]).collect();
+                PairedMatrix::new(&entries, size, &single)
             });
             let mut known: Vec<_> = start.iter().map(|x| x.0[lane]).collect();
-            let (mut observed, mut products, mut next) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut observed, mut next, mut vector) =
+                (Vec::new(), Vec::new(), PairedVector::default());
             for _ in 0..count {
                 control.check()?;
-                let vector: Vec<_> = packed(known.chunks(LANES), |&x| x).collect();
+                vector.set(&known, &single);
                 next.clear();
                 for (operator, dense, results) in
                     [(probes, &theirs, &mut observed), (self, &own, &mut next)]
                 {
-                    products.clear();
-                    single.matrix_times(dense, &vector, &mut products);
                     known.truncate(size);
-                    known.extend(products.iter().map(|parts| parts.0.iter().sum::<u32>() % prime));
+                    dense.times(&vector, &single, &mut known);
                     results.extend(operator.sources.iter().map(|&source| known[source as usize]));
                 }
                 std::mem::swap(&mut known, &mut next);
@@ -112,18 +110,6 @@ impl Operator {
     }
 }
 
-/// Each run of up to eight entries in one vector, padded with zeros.
-fn packed<'a, T: 'a>(
-    runs: impl Iterator<Item = &'a [T]>,
-    residue: impl Fn(&T) -> u32,
-) -> impl Iterator<Item = Lanes> {
-    runs.map(move |run| {
-        let mut lanes = Lanes::default();
-        lanes.0.iter_mut().zip(run).for_each(|(lane, entry)| *lane = residue(entry));
-        lanes
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -133,7 +119,7 @@ mod tests {
     fn both_layouts_give_the_same_sequence() {
         let (mut random, control) = (fastrand::Rng::with_seed(9), Control::new());
         for field in Primes::field_on_each_isa() {
-            for size in [1, 8, 21] {
+            for size in [1, 16, 21, 1000] {
                 let mut vector =
                     || (0..size).map(|_| field.random(&mut random)).collect::<Vec<_>>();
                 let [operator, probes] = [size, 4].map(|rows| {

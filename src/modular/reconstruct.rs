@@ -1,7 +1,8 @@
 //! From residues to fractions with one denominator.
 //!
 //! One random combination of all the values, the probe, is reconstructed as primes arrive. It gives
-//! the common denominator and the size of the numerators, which then need only half the primes.
+//! the common denominator and the size of the numerators, which then need only half the primes. Where
+//! images are costly, a lattice on several probes finds the denominator sooner.
 
 use malachite::base::num::arithmetic::traits::{DivExact, Lcm};
 use malachite::base::num::basic::traits::{One, Zero};
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 
 use super::crt::Crt;
 use super::field::PRIME_BITS;
+use super::lattice::{FRACTIONS, Lattice};
 use super::{Field, Lanes};
 use crate::{Control, Result};
 
@@ -20,6 +22,10 @@ const SPARE_BITS: u64 = 32;
 
 /// Values below this count are not worth a task of their own.
 const VALUES_PER_TASK: usize = 16;
+
+/// The lattice repays its upkeep for results of this many values, and up to this many images.
+const LATTICE_VALUES: usize = 800;
+const LATTICE_IMAGES: usize = 400;
 
 /// The values of one computation modulo the lucky primes of a field.
 pub(super) struct Image {
@@ -62,7 +68,10 @@ impl Lifted {
 
 pub(super) struct Reconstruction {
     images: Vec<Image>,
-    weights: Vec<u32>,
+    length: usize,
+    /// Seeds the weights of the probes.
+    seed: u64,
+    lattice: Option<Lattice>,
     probe: Natural,
     modulus: Natural,
     /// Bits allowed for what the probe hides by cancellation; doubled after each failure.
@@ -71,9 +80,9 @@ pub(super) struct Reconstruction {
 
 impl Reconstruction {
     pub fn new(length: usize, mut random: fastrand::Rng) -> Self {
-        let weights = (0..length).map(|_| random.u32(1..1 << 12)).collect();
-        let (probe, modulus) = (Natural::ZERO, Natural::ONE);
-        Self { images: Vec::new(), weights, probe, modulus, margin: 2 * SPARE_BITS }
+        let lattice = (length >= LATTICE_VALUES).then(Lattice::new);
+        let (seed, probe, modulus) = (random.u64(..), Natural::ZERO, Natural::ONE);
+        Self { images: Vec::new(), length, seed, lattice, probe, modulus, margin: 2 * SPARE_BITS }
     }
 
     pub fn image_count(&self) -> usize {
@@ -82,8 +91,18 @@ impl Reconstruction {
 
     pub fn absorb(&mut self, image: Image) {
         let field = &image.field;
-        let weights: Vec<_> = self.weights.iter().map(|&weight| field.small(weight)).collect();
-        let missing = field.sub(field.dot(&weights, &image.values), field.natural(&self.probe));
+        let mut random = fastrand::Rng::with_seed(self.seed);
+        let mut probe = || {
+            let weights: Vec<_> =
+                (0..self.length).map(|_| Lanes([random.u32(1..1 << 12); 8])).collect();
+            // The weights are not in Montgomery's form, so the sum is put into it.
+            field.mul(field.dot(&weights, &image.values), field.natural(&(Natural::ONE << 32u32)))
+        };
+        let missing = field.sub(probe(), field.natural(&self.probe));
+        self.lattice.take_if(|_| self.images.len() > LATTICE_IMAGES);
+        if let Some(lattice) = &mut self.lattice {
+            lattice.absorb(field, [(); FRACTIONS].map(|()| probe()));
+        }
         let digit = field.mul(missing, field.inv(field.natural(&self.modulus)));
         let crt = Crt::new([field].into_iter());
         self.probe += &self.modulus * crt.combine([digit].into_iter());
@@ -94,18 +113,23 @@ impl Reconstruction {
     /// Asks more of the next candidate, after one that was wrong.
     pub fn widen(&mut self) {
         self.margin *= 2;
+        self.lattice = None;
     }
 
     /// The fractions that the images so far suggest, if they suggest any.
     pub fn candidate(&mut self, control: &Control) -> Result<Option<Lifted>> {
         let room = self.modulus.significant_bits().saturating_sub(SPARE_BITS);
         let splits = [1, room / 2, room / 3];
-        let Some(probe) =
-            splits.into_iter().find_map(|bits| fraction(&self.probe, &self.modulus, bits))
+        let probed = || {
+            let probe =
+                splits.into_iter().find_map(|bits| fraction(&self.probe, &self.modulus, bits))?;
+            Some((probe.denominator_ref().clone(), probe.numerator_ref().significant_bits()))
+        };
+        let Some((denominator, height)) = probed().or_else(|| self.lattice.as_ref()?.suggestion())
         else {
             return Ok(None);
         };
-        let needed = probe.numerator_ref().significant_bits() + self.margin;
+        let needed = height + self.margin;
         let mut bits = 0;
         let Some(last) = self.images.iter().position(|image| {
             bits += image.bits();
@@ -113,7 +137,7 @@ impl Reconstruction {
         }) else {
             return Ok(None);
         };
-        let lifted = self.numerators(&self.images[..=last], probe.into_denominator(), control);
+        let lifted = self.numerators(&self.images[..=last], denominator, control);
         control.check()?;
         if lifted.is_none() {
             self.widen();
@@ -139,7 +163,7 @@ impl Reconstruction {
             // The probe's weights can cancel a small factor of the denominator.
             fraction(&residue, modulus, self.margin / 4)
         };
-        let indices = (0..self.weights.len()).into_par_iter().with_min_len(VALUES_PER_TASK);
+        let indices = (0..self.length).into_par_iter().with_min_len(VALUES_PER_TASK);
         let values: Vec<Rational> = indices.map(scaled).collect::<Option<_>>()?;
         let extra = values.iter().fold(Natural::ONE, |all, v| all.lcm(v.denominator_ref()));
         let numerators = values.into_iter().map(|value| {

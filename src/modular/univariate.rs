@@ -119,25 +119,37 @@ impl Field {
         Some(self.trimmed(inverse))
     }
 
-    /// The monic recurrence of least order for `sequence`, by Berlekamp and Massey's algorithm.
-    pub fn recurrence(&self, sequence: &[Lanes], control: &Control) -> Result<Vec<Lanes>> {
-        let reversed: Vec<_> = sequence.iter().rev().copied().collect();
-        let (mut current, mut previous) = (vec![self.one()], vec![self.one()]);
-        let (mut inverse, mut gap) = (self.one(), 1);
-        for k in 0..sequence.len() {
+    /// The monic recurrence of least order that these sequences of one length share, by Berlekamp
+    /// and Massey's algorithm as Schmidt and Sidorenko extend it to several.
+    pub fn recurrence(&self, sequences: &[Vec<Lanes>], control: &Control) -> Result<Vec<Lanes>> {
+        let length = sequences.first().map_or(0, Vec::len);
+        let reversed: Vec<Vec<_>> =
+            sequences.iter().map(|s| s.iter().rev().copied().collect()).collect();
+        let mut current = vec![self.one()];
+        // For each sequence: an earlier recurrence, the term after the one that it missed, and the
+        // inverse of what it missed that by.
+        let mut spares = vec![(Vec::new(), 0, self.one()); sequences.len()];
+        for k in 0..length {
             control.check_every(k)?;
-            let discrepancy = self.dot(&current, &reversed[sequence.len() - 1 - k..]);
-            if !self.is_zero(discrepancy) {
+            for (reversed, (spare, since, inverse)) in reversed.iter().zip(&mut spares) {
                 let order = current.len() - 1;
-                let saved = (2 * order <= k).then(|| current.clone());
-                current.resize(order.max(k + 1 - order) + 1, Lanes::default());
-                let factor = self.neg(self.mul(discrepancy, inverse));
-                self.add_multiple(&mut current[gap..], factor, &previous);
+                let discrepancy = self.dot(&current, &reversed[length - 1 - k..]);
+                if order > k || self.is_zero(discrepancy) {
+                    continue;
+                }
+                let gap = k + 1 - *since;
+                let needed = gap + spare.len().saturating_sub(1);
+                let saved = (needed > order).then(|| current.clone());
+                current.resize(order.max(needed) + 1, Lanes::default());
+                self.add_multiple(
+                    &mut current[gap..],
+                    self.neg(self.mul(discrepancy, *inverse)),
+                    spare,
+                );
                 if let Some(saved) = saved {
-                    (previous, inverse, gap) = (saved, self.inv(discrepancy), 0);
+                    (*spare, *since, *inverse) = (saved, k + 1, self.inv(discrepancy));
                 }
             }
-            gap += 1;
         }
         current.reverse();
         Ok(current)
@@ -199,7 +211,15 @@ mod tests {
             }
             assert_eq!(field.series(&field.derivative(&w), &w), sums[..9]);
             assert_eq!(field.with_power_sums(&sums[..10]), w);
-            assert_eq!(field.recurrence(&sums, &Control::new()).unwrap(), w);
+            assert_eq!(field.recurrence(&[sums.clone()], &Control::new()).unwrap(), w);
+            // Three sequences need only a third as many terms beyond the order.
+            let short = [(); 3].map(|()| {
+                let numerator: Vec<_> = (0..9).map(|_| field.random(&mut random)).collect();
+                let mut terms = field.series(&numerator, &w);
+                (0..3).for_each(|k| terms.push(field.neg(field.dot(&w[..9], &terms[k..]))));
+                terms
+            });
+            assert_eq!(field.recurrence(&short, &Control::new()).unwrap(), w);
             assert_eq!(field.numerator(&w, &sums), field.derivative(&w));
             assert_eq!(field.square_free_part(field.product(&w, &linear(&roots[0]))), w);
             let inverse = field.inverse_modulo(&sums, &w).unwrap();

@@ -12,6 +12,11 @@ use crate::modular::{Field, Lanes, Operator, lift_traced};
 use crate::order::Order;
 use crate::{Error, Result};
 
+/// With m random sequences, w needs (1 + 1/m)·deg w terms instead of twice its degree. That saves
+/// more than they cost at about one for each of this many roots.
+const DEGREE_PER_SEQUENCE: usize = 80;
+const MAX_SEQUENCES: usize = 8;
+
 /// The distinct complex roots of `ideal`, which need not be radical.
 ///
 /// # Errors
@@ -120,7 +125,7 @@ impl<'a> Sequences<'a> {
         probes.push_dense(&quotient.random_vector(&mut random));
         let y: Vec<_> = self.variables.clone().map(|i| (i, field.random(&mut random))).collect();
         let plain = quotient.krylov(&self.form, trace.to_vec(), &probes, 2 * size)?;
-        let w = field.recurrence(&plain[0], quotient.control)?;
+        let w = field.recurrence(&plain[..1], quotient.control)?;
         let times_y = quotient.multiplication(&y).times(trace, field);
         let weighted = quotient.krylov(&self.form, times_y, &probes, w.len())?;
         let [[n_1, n_r], [n_y, n_ry]] =
@@ -134,10 +139,15 @@ impl<'a> Sequences<'a> {
     /// The lower coefficients of w, if it has this degree, then those of each x_i·w' modulo w.
     fn image(&self, start: Vec<Lanes>, degree: usize) -> Result<Option<Vec<Lanes>>> {
         let (quotient, field) = (self.quotient, self.quotient.field);
-        let probes = quotient.probes(self.variables.clone());
-        let mut at_variables = quotient.krylov(&self.form, start, &probes, 2 * degree.max(1))?;
+        let (mut probes, mut random) =
+            (quotient.probes(self.variables.clone()), quotient.control.random(()));
+        let sequences = (degree / DEGREE_PER_SEQUENCE).clamp(1, MAX_SEQUENCES);
+        (0..sequences).for_each(|_| probes.push_dense(&quotient.random_vector(&mut random)));
+        let mut at_variables =
+            quotient.krylov(&self.form, start, &probes, degree + degree / sequences + 1)?;
+        let w = field
+            .recurrence(&at_variables.split_off(self.variables.len() + 1), quotient.control)?;
         let at_one = at_variables.remove(0);
-        let w = field.recurrence(&at_one, quotient.control)?;
         if w.len() != degree + 1 || !field.is_square_free(&w) {
             return Ok(None);
         }
