@@ -2,27 +2,27 @@
 
 use std::sync::Arc;
 
-use super::matrix::{Matrix, Row, Store, echelon};
+use super::matrix::{Matrix, Store, echelon};
 use super::monomials::{Id, Monomials};
 use super::pairs::{Lead, Pair, Pairs};
 use super::trace::{Step, Trace, initial_store};
 use crate::modular::{Field, Lanes, SparseRow};
 use crate::order::{Monomial, Order};
-use crate::{Control, Polynomial, Result, Stage, limits};
+use crate::{Control, Polynomial, Result, Stage};
 
 /// A stored polynomial times a monomial.
-type Multiple = (u32, Id);
+pub(super) type Multiple = (u32, Id);
 
 /// A finished Gröbner basis modulo the primes of `field`.
 pub(crate) struct F4<'a> {
     pub(super) field: &'a Field,
     pub(super) control: &'a Control,
     order: Order,
-    table: Monomials,
+    pub(super) table: Monomials,
     /// The monomials of each stored polynomial.
-    supports: Vec<Vec<Id>>,
+    pub(super) supports: Vec<Vec<Id>>,
     store: Store,
-    pairs: Pairs,
+    pub(super) pairs: Pairs,
     steps: Vec<Arc<Step>>,
     random: fastrand::Rng,
 }
@@ -76,7 +76,7 @@ impl<'a> F4<'a> {
 
     pub(super) fn normal_forms(&mut self, monomials: &[Monomial]) -> Result<NormalForms> {
         let targets: Vec<_> = monomials.iter().map(|m| (0, self.table.insert(m))).collect();
-        let (mut matrix, columns) = self.matrix(&[], &targets)?;
+        let (mut matrix, columns) = self.preprocess(&[], &targets)?;
         let rows = self.reduce(&mut matrix)?;
         let monomial = |&column: &u32| self.table.get(columns[column as usize]);
         let supports = rows.iter().map(|row| row.columns.iter().map(monomial).collect()).collect();
@@ -109,7 +109,7 @@ impl<'a> F4<'a> {
 
     /// Adds to the basis what is left of `targets`.
     fn extend(&mut self, reducers: &[Multiple], targets: &[Multiple], sugar: u32) -> Result<()> {
-        let (mut matrix, columns) = self.matrix(reducers, targets)?;
+        let (mut matrix, columns) = self.preprocess(reducers, targets)?;
         matrix.keep_independent_targets(&self.store, self.field, &mut self.random, self.control)?;
         let rows = self.reduce(&mut matrix)?;
         let mut supports = Vec::new();
@@ -139,74 +139,5 @@ impl<'a> F4<'a> {
         let reduced = matrix.reduce(&self.store, self.field, self.control, true)?;
         matrix.keep_reducers(reduced.iter().flat_map(|(_, used)| used.iter().copied()));
         Ok(reduced.into_iter().map(|(row, _)| row).collect())
-    }
-
-    /// Symbolic preprocessing: finds a reducer for every monomial that has one. Also returns the
-    /// monomial of each column.
-    fn matrix(&mut self, reducers: &[Multiple], targets: &[Multiple]) -> Result<(Matrix, Vec<Id>)> {
-        let mut seen = Columns::default();
-        let mut rows = Vec::new();
-        for &multiple in reducers {
-            rows.push(self.expand(multiple, &mut seen)?);
-        }
-        let mut has_reducer = vec![false; seen.monomials.len()];
-        rows.iter().for_each(|row| has_reducer[row.columns[0] as usize] = true);
-        let targets = targets.iter().map(|&multiple| self.expand(multiple, &mut seen));
-        let mut targets = targets.collect::<Result<Vec<_>>>()?;
-        let mut next = 0;
-        while let Some(&monomial) = seen.monomials.get(next) {
-            // This keeps every sum of exponents within 32 bits.
-            limits::INTERMEDIATE_DEGREE.check(self.table.degree(monomial))?;
-            has_reducer.resize(seen.monomials.len(), false);
-            let mut leads = self.pairs.minimal.iter().filter(|_| !has_reducer[next]);
-            if let Some(&lead) = leads.find(|lead| self.table.divides(lead.monomial, monomial)) {
-                let multiplier = self.table.quotient(monomial, lead.monomial);
-                rows.push(self.expand((lead.polynomial, multiplier), &mut seen)?);
-                has_reducer[next] = true;
-            }
-            next += 1;
-        }
-
-        let mut order: Vec<usize> = (0..seen.monomials.len()).collect();
-        order.sort_unstable_by(|&a, &b| {
-            let descending = || self.table.compare(seen.monomials[b], seen.monomials[a]);
-            has_reducer[b].cmp(&has_reducer[a]).then_with(descending)
-        });
-        let mut place = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&arrival, column)| place[arrival] = column);
-        for column in rows.iter_mut().chain(&mut targets).flat_map(|row| &mut row.columns) {
-            *column = place[*column as usize];
-        }
-        rows.sort_unstable_by_key(|row| row.columns[0]);
-        let columns = order.into_iter().map(|arrival| seen.monomials[arrival]).collect();
-        Ok((Matrix { width: place.len(), reducers: rows, targets }, columns))
-    }
-
-    fn expand(&mut self, (polynomial, multiplier): Multiple, seen: &mut Columns) -> Result<Row> {
-        self.control.check()?;
-        let columns = self.supports[polynomial as usize].iter().map(|&monomial| {
-            let product = self.table.product(monomial, multiplier);
-            seen.arrival(product, self.table.len())
-        });
-        Ok(Row { polynomial, columns: columns.collect() })
-    }
-}
-
-/// The monomials of a matrix, numbered as they arrive.
-#[derive(Default)]
-struct Columns {
-    monomials: Vec<Id>,
-    arrivals: Vec<Option<u32>>,
-}
-
-impl Columns {
-    fn arrival(&mut self, monomial: Id, table_size: usize) -> u32 {
-        if self.arrivals.len() < table_size {
-            self.arrivals.resize(2 * table_size, None);
-        }
-        *self.arrivals[monomial.index()].get_or_insert_with(|| {
-            self.monomials.push(monomial);
-            self.monomials.len() as u32 - 1
-        })
     }
 }

@@ -26,6 +26,7 @@ mod pairs;
 mod quotient;
 mod radical;
 mod staircase;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 mod trace;

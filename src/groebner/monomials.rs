@@ -49,10 +49,6 @@ impl Monomials {
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.summaries.len()
-    }
-
     pub fn insert(&mut self, monomial: &Monomial) -> Id {
         self.scratch.fill(0);
         for (variable, exponent) in monomial.powers() {
@@ -70,16 +66,15 @@ impl Monomials {
     }
 
     pub fn product(&mut self, a: Id, b: Id) -> Id {
-        // Most products are known already, and are found without being written out.
+        self.combine(a, b, |a, b| a + b)
+    }
+
+    /// The product if it is in the table, as most are. Threads can ask this side by side.
+    pub fn known_product(&self, a: Id, b: Id) -> Option<Id> {
         let hash = self.summaries[a.index()].hash.wrapping_add(self.summaries[b.index()].hash);
         let sums = || self.exponents(a).iter().zip(self.exponents(b)).map(|(a, b)| a + b);
-        let is_product = |&id: &Id| {
-            sums().zip(self.exponents(id)).fold(0, |any, (sum, own)| any | sum ^ own) == 0
-        };
-        self.table
-            .find(hash, is_product)
-            .copied()
-            .unwrap_or_else(|| self.combine(a, b, |a, b| a + b))
+        let is_product = |&id: &Id| sums().zip(self.exponents(id)).all(|(sum, &own)| sum == own);
+        self.table.find(hash, is_product).copied()
     }
 
     /// `a / b`, where `b` divides `a`.
@@ -140,7 +135,7 @@ impl Monomials {
         let mask = self.scratch.iter().enumerate().fold(0, |mask, (variable, &exponent)| {
             mask | ((1 << exponent.min(bits as u32)) - 1) << (variable * bits % 64)
         });
-        let id = Id(self.len() as u32);
+        let id = Id(self.summaries.len() as u32);
         self.summaries.push(Summary { hash, mask, degree: self.scratch.iter().sum() });
         self.exponents.extend_from_slice(&self.scratch);
         self.table.insert_unique(hash, id, |id| self.summaries[id.index()].hash);

@@ -5,6 +5,7 @@
 //! random functional is of that kind when the ideal is radical; the trace always is.
 
 use malachite::Rational;
+use rayon::prelude::*;
 
 use super::{Form, Parametrization};
 use crate::groebner::{Ideal, Quotient, QuotientPlan};
@@ -155,14 +156,14 @@ impl<'a> Sequences<'a> {
             return Ok(None);
         };
         let factor = field.product_modulo(&inverse, &field.derivative(&w), &w);
-        let mut image = w[..degree].to_vec();
-        for sequence in at_variables {
+        let per_task = if degree < DEGREE_PER_SEQUENCE { usize::MAX / 2 } else { 1 };
+        let numerators = at_variables.par_iter().with_min_len(per_task).map(|sequence| {
             quotient.control.check()?;
-            let length = image.len() + degree;
-            image.extend(field.product_modulo(&field.numerator(&w, &sequence), &factor, &w));
-            image.resize(length, Lanes::default());
-        }
-        Ok(Some(image))
+            let mut numerator = field.product_modulo(&field.numerator(&w, sequence), &factor, &w);
+            numerator.resize(degree, Lanes::default());
+            Ok(numerator)
+        });
+        Ok(Some([w[..degree].to_vec(), numerators.collect::<Result<Vec<_>>>()?.concat()].concat()))
     }
 }
 
