@@ -48,7 +48,7 @@ pub const PAYOFFS: Limit = Limit::new("the number of payoffs", 2_000_000);
 pub const ROOTS: Limit = Limit::new("the roots of one system", 20_000);
 
 /// The degree of w in the paper's representation, unless [`Pcp::max_degree`](crate::Pcp::max_degree)
-/// changes it. At this degree a generic problem's representation takes about a gigabyte.
+/// changes it. A multiple root counts with its multiplicity.
 pub const REPRESENTATION: Limit = Limit::new(
     "the degree of a representation; ask for the compact one, or raise the limit with max_degree",
     5_000,
@@ -63,8 +63,8 @@ pub const TABLE_SIZE: Limit = Limit::new("the bytes of a system's multiplication
 /// The faces that search may leave to the algebra. Past it, the set is undecided.
 pub const FACES: Limit = Limit::new("the number of faces left to the algebra", 1 << 20);
 
-/// The points of one solution set. Past it, the set is undecided.
-pub const SOLUTIONS: Limit = Limit::new("the number of solutions listed", 1_000_000);
+/// The points of one solution set times its variables. Past it, the set is undecided.
+pub const COORDINATES: Limit = Limit::new("the number of coordinates listed", 10_000_000);
 
 impl Limit {
     pub(crate) const NONE: Self = Self::new("nothing", u64::MAX);

@@ -45,7 +45,7 @@ pub(crate) struct Search<'a> {
 pub(crate) struct Outcome {
     pub roots: Vec<CertifiedRoot>,
     pub unsettled: Vec<Face>,
-    /// An interruption, or the limit on unsettled faces.
+    /// An interruption, or a limit on faces or coordinates.
     pub stopped_by: Option<Error>,
 }
 
@@ -118,7 +118,11 @@ impl Search<'_> {
             }
             explored += round.len() as u64;
             control.report(Stage::Search, explored, None);
-            stopped_by = control.check().and(limits::FACES.check(ledger.closed_accounts())).err();
+            let listed = ledger.roots.values().map(Vec::len).sum::<usize>() * system.size();
+            let sizes = limits::FACES
+                .check(ledger.closed_accounts())
+                .and(limits::COORDINATES.check(listed));
+            stopped_by = control.check().and(sizes).err();
         }
 
         let mut roots = std::mem::take(&mut ledger.roots);

@@ -27,9 +27,6 @@ pub struct Equilibrium {
 impl Game {
     /// All Nash equilibria, exactly. Continua are reported as such, with samples.
     ///
-    /// # Errors
-    /// Only [`equilibria_with`](Self::equilibria_with) can fail today.
-    ///
     /// ```
     /// use polycp::{Rational, model::Game};
     ///

@@ -76,7 +76,13 @@ impl Real {
             Repr::Root(_) => compute(),
             Repr::Value(value) => match value.doubles.get() {
                 Some(&doubles) => Ok(doubles),
-                None => compute().map(|doubles| *value.doubles.get_or_init(|| doubles)),
+                None => {
+                    let known =
+                        value.function.as_variable().and_then(|i| value.point.approximate(i));
+                    known
+                        .map_or_else(compute, Ok)
+                        .map(|doubles| *value.doubles.get_or_init(|| doubles))
+                }
             },
         }
     }
@@ -106,7 +112,7 @@ macro_rules! compare_with {
     ($($type:ty),*) => {$(
         impl PartialEq<$type> for Real {
             fn eq(&self, other: &$type) -> bool {
-                *self == Self::from(other.to_owned())
+                self.partial_cmp(other) == Some(Ordering::Equal)
             }
         }
 

@@ -25,6 +25,11 @@ pub(crate) trait Point: Send + Sync {
     /// Balls around the coordinates, which shrink to them as `bits` grows.
     fn enclose(&self, bits: u64, control: &Control) -> Result<Arc<[Ball]>>;
 
+    /// Doubles around one coordinate, where they come cheaper than from a ball.
+    fn approximate(&self, _coordinate: usize) -> Option<(f64, f64)> {
+        None
+    }
+
     /// Whether `function` is exactly zero here.
     fn vanishes(&self, function: &Polynomial, control: &Control) -> Result<bool>;
 
@@ -148,16 +153,12 @@ impl Real {
         }
     }
 
-    /// The value of `function` at `point`; `doubles` are bounds on it that are already known.
-    pub(crate) fn value(
-        point: Arc<dyn Point>,
-        function: Arc<Polynomial>,
-        doubles: Option<(f64, f64)>,
-    ) -> Self {
+    /// The value of `function` at `point`.
+    pub(crate) fn value(point: Arc<dyn Point>, function: Arc<Polynomial>) -> Self {
         if let Some(constant) = function.to_constant() {
             return constant.into();
         }
-        let doubles = doubles.map_or_else(OnceLock::new, OnceLock::from);
+        let doubles = OnceLock::new();
         Self(Repr::Value(Arc::new(Value { point, function, doubles, resolved: OnceLock::new() })))
     }
 

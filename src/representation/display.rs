@@ -2,8 +2,14 @@
 
 use std::fmt;
 
+use malachite::Integer;
+use malachite::base::num::logic::traits::SignificantBits;
+
 use super::Representation;
 use crate::poly::Univariate;
+
+/// Python refuses decimal literals of more than 4300 digits, but takes any hexadecimal one.
+const PYTHON_DECIMAL_BITS: u64 = 14_000;
 
 /// A computer algebra system that a [`script`](Representation::script) is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,8 +37,13 @@ impl Representation {
     pub fn script(&self, syntax: Syntax) -> String {
         // Python nests a long sum too deeply to compile, so it is given lists of coefficients.
         let text = |p: &Univariate| {
-            let list =
-                || p.coefficients().iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+            let literal = |c: &Integer| match syntax {
+                Syntax::SymPy if c.significant_bits() > PYTHON_DECIMAL_BITS => format!("{c:#x}"),
+                _ => c.to_string(),
+            };
+            let list = || {
+                p.numerator().coefficients_asc().iter().map(literal).collect::<Vec<_>>().join(", ")
+            };
             match syntax {
                 Syntax::Maple => p.to_string(),
                 Syntax::Sage => format!("R([{}])", list()),

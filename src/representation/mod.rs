@@ -16,6 +16,7 @@
 //! ```
 
 mod compact;
+mod d0;
 mod direct;
 mod display;
 mod faces;
@@ -26,8 +27,8 @@ use std::sync::Arc;
 use malachite::Rational;
 
 pub(crate) use compact::Chosen;
+pub(crate) use d0::check_d0;
 pub use display::Syntax;
-pub(crate) use faces::check_d0;
 
 use crate::poly::Univariate;
 use crate::real::{sort, to_the_end};

@@ -19,7 +19,7 @@ const LIMITS: [(&str, Limit); 6] = [
     ("intermediate degree", limits::INTERMEDIATE_DEGREE),
     ("table size", limits::TABLE_SIZE),
     ("roots", limits::ROOTS),
-    ("solutions", limits::SOLUTIONS),
+    ("coordinates", limits::COORDINATES),
     ("faces", limits::FACES),
     ("degree", limits::DEGREE),
 ];

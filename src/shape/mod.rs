@@ -12,6 +12,8 @@
 //! # Ok::<(), polycp::Error>(())
 //! ```
 
+mod algebra;
+mod cover;
 mod exact;
 mod form;
 mod locus;
@@ -25,7 +27,8 @@ pub use parametrization::Parametrization;
 pub use parametrize::parametrize;
 pub use position::shape_position;
 
+pub(crate) use cover::Cover;
 pub(crate) use exact::verified;
-pub(crate) use locus::{Cover, Locus};
+pub(crate) use locus::Locus;
 pub(crate) use parametrize::{Parametrized, parametrize_from};
 pub(crate) use point::{AlgebraicPoint, Roots};

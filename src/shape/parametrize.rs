@@ -23,6 +23,16 @@ const MAX_SEQUENCES: usize = 8;
 /// # Errors
 /// [`Error::NotZeroDimensional`] for infinitely many roots, and [`Error::FormDoesNotSeparate`] if a
 /// given form takes one value at two of them.
+///
+/// ```
+/// use polycp::{groebner::Ideal, shape::{Form, parametrize}};
+///
+/// let [x, y] = polycp::variables();
+/// let sum = Form::Given(vec![1.into(), 1.into()]);
+/// let points = parametrize(&Ideal::new([x.pow(2) - 2, y.pow(2) - 3]), &sum)?;
+/// assert_eq!(points.w().to_string(), "t^4 - 10*t^2 + 1");
+/// # Ok::<(), polycp::Error>(())
+/// ```
 pub fn parametrize(ideal: &Ideal, form: &Form) -> Result<Parametrization> {
     Ok(parametrize_from(ideal, 0, form)?.points)
 }

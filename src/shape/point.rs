@@ -58,7 +58,7 @@ impl Roots {
     pub fn values(self, functions: &[Arc<Polynomial>]) -> Vec<(Real, Vec<Real>)> {
         let values = self.into_points().map(Arc::new).map(|point| {
             let value =
-                |function: &Arc<Polynomial>| Real::value(point.clone(), Arc::clone(function), None);
+                |function: &Arc<Polynomial>| Real::value(point.clone(), Arc::clone(function));
             (Real::root(Arc::clone(&point.root)), functions.iter().map(value).collect())
         });
         values.collect()

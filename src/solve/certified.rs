@@ -23,7 +23,7 @@ const LINEAR_BITS: u64 = 1024;
 const CHEAP_BEZOUT: f64 = 64.0;
 
 pub(super) struct Certified {
-    pub root: CertifiedRoot,
+    root: CertifiedRoot,
     pub algebra: Arc<FaceAlgebra>,
     /// The finest enclosure so far, and its bits.
     best: Mutex<(u64, Arc<[Ball]>)>,
@@ -170,6 +170,10 @@ impl Point for Certified {
         let balls: Arc<[Ball]> = polished.unwrap_or_else(|| self.root.enclose(bits)).into();
         *best() = (bits, Arc::clone(&balls));
         Ok(balls)
+    }
+
+    fn approximate(&self, coordinate: usize) -> Option<(f64, f64)> {
+        self.root.approximate().get(coordinate).copied()
     }
 
     fn is_algebra_cheap(&self) -> bool {

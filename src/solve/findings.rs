@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::location::Sample;
 use super::region::OnFace;
 use super::{Piece, sparse};
@@ -70,6 +72,11 @@ impl Findings {
 
     /// Keeps what `goal` asks for, each point once and in lexicographic order.
     pub fn select(&mut self, goal: Goal, control: &Control) -> Result<()> {
+        // Comparisons go one at a time, so the enclosures that they start from are made beforehand.
+        self.samples.par_iter().with_min_len(32).try_for_each(|(sample, _)| {
+            control.check()?;
+            sample.coordinates.iter().try_for_each(|x| x.doubles(control).map(drop))
+        })?;
         match goal {
             Goal::All => {}
             Goal::Any => self.samples.truncate(1),

@@ -34,11 +34,8 @@ impl Location {
     pub fn value(&self, function: &Arc<Polynomial>) -> Real {
         match self {
             Self::Rational(point) => function.at(point).into(),
-            Self::Algebraic(point) => Real::value(point.clone(), Arc::clone(function), None),
-            Self::Certified(point) => {
-                let doubles = function.as_variable().map(|i| point.root.approximate()[i]);
-                Real::value(point.clone(), Arc::clone(function), doubles)
-            }
+            Self::Algebraic(point) => Real::value(point.clone(), Arc::clone(function)),
+            Self::Certified(point) => Real::value(point.clone(), Arc::clone(function)),
         }
     }
 }

@@ -40,7 +40,7 @@ impl Observed {
             choices(parts.iter().map(|part| part.solutions.points.len()).collect()).enumerate()
         {
             control.check_every(count)?;
-            limits::SOLUTIONS.check(count + 1)?;
+            limits::COORDINATES.check((count + 1) * size)?;
             let chosen = |k: usize| &parts[k].solutions.points[choice[k]];
             whole.points.push(Solution {
                 coordinates: places
@@ -97,6 +97,7 @@ fn product_of_pieces(
     let mut pieces = Vec::new();
     for choice in choices(factors.iter().map(Vec::len).collect()) {
         solver.control.check()?;
+        limits::COORDINATES.check(pieces.len() * places.len())?;
         let chosen = || blocks.iter().zip(factors.iter().zip(&choice).map(|(list, &j)| &list[j]));
         let embedded = |list: fn(&Piece) -> &[Polynomial]| {
             chosen()

@@ -76,7 +76,7 @@ impl Solver<'_> {
             });
             solved.collect::<Vec<_>>().into_iter().for_each(|found| findings.merge(found));
             self.control.report(Stage::Faces, done, total);
-            if let Err(reason) = limits::SOLUTIONS.check(findings.samples.len()) {
+            if let Err(reason) = limits::COORDINATES.check(findings.samples.len() * size) {
                 findings.abandon(size, reason);
                 return findings;
             }
@@ -129,7 +129,7 @@ impl Solver<'_> {
                     best = best.take().into_iter().chain(cost).min();
                 }
                 findings.merge(found);
-                limits::SOLUTIONS.check(findings.samples.len())?;
+                limits::COORDINATES.check(findings.samples.len() * measured)?;
                 done += 1;
                 self.control.report(Stage::Faces, done, None);
                 let enough = self.goal == Goal::Any && !findings.samples.is_empty();

@@ -77,7 +77,8 @@ fn every_kind_of_bound_follows_paths_convention() {
 fn a_searched_solution_is_as_exact_as_any_other() {
     let solutions = pcp("x: x^2 + y^2 + y - 7; y: y^2 - x*y + 2*x^2 - x - 9").solutions().unwrap();
     assert_eq!(solutions.completeness(), Completeness::Proved);
-    let [x, y] = solutions.points()[0].coordinates() else { panic!("there are two variables") };
+    let inside = solutions.points().iter().find(|point| point.support().len() == 2).unwrap();
+    let [x, y] = inside.coordinates() else { panic!("there are two variables") };
     assert_eq!(x.to_rational(), None);
     assert!(polycp::real::roots(&y.defining_polynomial()).unwrap().contains(y));
 
