@@ -75,7 +75,7 @@ fn every_kind_of_bound_follows_paths_convention() {
 
 #[test]
 fn a_searched_solution_is_as_exact_as_any_other() {
-    let solutions = pcp("x: x^2 + y^2 + y - 7; y: y^2 - x*y + 2*x^2 - x - 9").solutions().unwrap();
+    let solutions = pcp("x: x^2 + y^2 + y - 7; y: y^2 - x*y + 2*x^2 - x - 8").solutions().unwrap();
     assert_eq!(solutions.completeness(), Completeness::Proved);
     let inside = solutions.points().iter().find(|point| point.support().len() == 2).unwrap();
     let [x, y] = inside.coordinates() else { panic!("there are two variables") };
