@@ -59,12 +59,16 @@ impl Account {
             present += f64::from(count);
             possible += (1..=degree).map(|d| 1.0 + size / f64::from(d)).product::<f64>();
         }
-        // Microseconds, fitted to dense faces: 2 ms at Bézout number 16, and 2 s at 256.
-        let dense = 2.0 * bezout * bezout * f64::sqrt(bezout);
-        let algebra = 200.0 + 10.0 * size * size + dense * f64::min(present / possible, 1.0);
-        let step = 0.5 + (chart.terms.len() * chart.places.len()) as f64 / 1000.0;
-        (algebra / step * if self.shared { SHARED_SHARE } else { 1.0 }) as u64
+        // Microseconds, fitted to dense faces. Sparse ones have far fewer roots than Bézout allows.
+        let roots = bezout * f64::min(present / possible, 1.0).sqrt();
+        let algebra = 150.0 + 10.0 * size * size + 0.6 * roots * roots * f64::sqrt(roots);
+        (algebra / step_cost(chart) * if self.shared { SHARED_SHARE } else { 1.0 }) as u64
     }
+}
+
+/// About the microseconds that one step takes.
+pub(super) fn step_cost(chart: &Chart) -> f64 {
+    1.0 + (chart.terms.len() * chart.places.len()) as f64 / 1000.0
 }
 
 impl Findings {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::cell::Cell;
 use super::chart::Chart;
 use super::explore::Explorer;
-use super::ledger::{Findings, Ledger};
+use super::ledger::{Findings, Ledger, step_cost};
 use super::root::CertifiedRoot;
 use super::system::System;
 use crate::problem::{Face, Goal};
@@ -51,20 +51,24 @@ pub(crate) struct Outcome {
 
 impl Search<'_> {
     pub fn run(&self, control: &Control) -> Outcome {
-        let searched = System::new(self).and_then(|system| match system.functions.len() {
-            0..=8 => self.run_in_lanes::<8>(&Arc::new(system), control),
-            9..=12 => self.run_in_lanes::<12>(&Arc::new(system), control),
-            13..=16 => self.run_in_lanes::<16>(&Arc::new(system), control),
-            17..=32 => self.run_in_lanes::<32>(&Arc::new(system), control),
-            _ => self.run_in_lanes::<64>(&Arc::new(system), control),
-        });
-        searched.unwrap_or_else(|| self.give_up())
+        self.run_within(f64::INFINITY, control).unwrap_or_else(|| self.give_up())
     }
 
-    /// `None` if the Taylor forms would be too large.
+    /// `None` if it takes more steps than fit in about `microseconds`, or the problem is too large.
+    pub fn run_within(&self, microseconds: f64, control: &Control) -> Option<Outcome> {
+        System::new(self).and_then(|system| match system.functions.len() {
+            0..=8 => self.run_in_lanes::<8>(&Arc::new(system), microseconds, control),
+            9..=12 => self.run_in_lanes::<12>(&Arc::new(system), microseconds, control),
+            13..=16 => self.run_in_lanes::<16>(&Arc::new(system), microseconds, control),
+            17..=32 => self.run_in_lanes::<32>(&Arc::new(system), microseconds, control),
+            _ => self.run_in_lanes::<64>(&Arc::new(system), microseconds, control),
+        })
+    }
+
     fn run_in_lanes<const W: usize>(
         &self,
         system: &Arc<System>,
+        microseconds: f64,
         control: &Control,
     ) -> Option<Outcome> {
         let (mut charts, mut cells) = (Vec::new(), Vec::new());
@@ -84,6 +88,9 @@ impl Search<'_> {
         while let Some(next) = cells.last()
             && stopped_by.is_none()
         {
+            if ledger.steps as f64 * step_cost(&charts[0]) > microseconds {
+                return None;
+            }
             // Rounds stay short enough that no budget is far overdrawn.
             let credit = ledger.credit(next.sides, &charts[0]);
             let allowance = credit.unwrap_or(0).min(ledger.steps / 4);

@@ -32,6 +32,9 @@ impl Polynomial {
     /// assert_eq!(((&x - &y).pow(3) * &y).square_free_part(), (&x - &y) * y);
     /// ```
     pub fn square_free_part(&self) -> Self {
+        if self.terms().all(|term| term.0.powers().all(|power| power.1 == 1)) {
+            return self.monic();
+        }
         let derivatives = self.occurring().into_iter().map(|variable| self.derivative(variable));
         let repeated = derivatives.fold(self.clone(), |gcd, derivative| gcd.gcd(&derivative));
         self.checked_div(&repeated).unwrap_or_default().monic()

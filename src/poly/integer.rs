@@ -11,6 +11,9 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use crate::modular::Primes;
 use crate::{Control, Result};
 
+/// A gcd of numbers with this many bits takes less time than finding primes.
+const CHEAPER_THAN_PRIMES: u64 = 2048;
+
 /// A product with this many bits takes some tenths of a second.
 const UNINTERRUPTED_BITS: u64 = 1 << 28;
 
@@ -67,10 +70,10 @@ pub(crate) fn gcd(a: &IntegerPolynomial, b: &IntegerPolynomial) -> IntegerPolyno
     if a.len() == 0 || b.len() == 0 || a == b {
         return if a.len() == 0 { b } else { a }.canonical_primitive_part();
     }
-    if coprime_modulo_primes(a, b) {
+    let mut bits = a.height_significant_bits().max(b.height_significant_bits()) + 32;
+    if bits * a.len().max(b.len()) > CHEAPER_THAN_PRIMES && coprime_modulo_primes(a, b) {
         return IntegerPolynomial::one();
     }
-    let mut bits = a.height_significant_bits().max(b.height_significant_bits()) + 32;
     loop {
         let [x, y] = [a, b].map(|p| p.bit_pack(bits).unsigned_abs_ref().clone());
         let guess = IntegerPolynomial::bit_unpack(Integer::from(x.gcd(y)), bits);

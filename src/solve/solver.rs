@@ -35,7 +35,7 @@ impl Solver<'_> {
         if self.searches && problem.functions.iter().all(|f| f.degree() <= 1) {
             self.linear(problem, problem.size(), conditions)
         } else if self.searches && self.goal != Goal::Sparsest && problem.size() > 1 {
-            self.search(problem)
+            self.search(problem).unwrap_or_else(|| self.every_face(&problem.bounds, conditions))
         } else {
             self.every_face(&problem.bounds, conditions)
         }
@@ -145,11 +145,16 @@ impl Solver<'_> {
         findings
     }
 
-    fn search(self, problem: &Problem) -> Findings {
+    /// Searches across all faces at once; `None` if they are better taken one by one.
+    fn search(self, problem: &Problem) -> Option<Findings> {
         let Problem { functions, bounds, .. } = problem;
         let search =
             Search { functions, bounds, interior: false, inequalities: &[], goal: self.goal };
-        let outcome = search.run(self.control);
+        let faces: f64 = bounds.iter().map(|range| range.sides().len() as f64).product();
+        let outcome = match faces > limits::FACES.maximum() as f64 {
+            true => search.run(self.control),
+            false => search.run_within(patience(problem, faces), self.control)?,
+        };
         let shared: (Arc<[Polynomial]>, Arc<[Bounds]>) = (functions[..].into(), bounds[..].into());
         let mut by_face: HashMap<Face, (Arc<FaceAlgebra>, Embedding)> = HashMap::new();
         let mut findings = Findings::default();
@@ -177,6 +182,14 @@ impl Solver<'_> {
                 algebra.faces(outcome.unsettled.into_iter(), |face| Some(problem.conditions(face))),
             );
         }
-        findings
+        Some(findings)
     }
+}
+
+/// The microseconds that a search across faces is given. Cheap arguments empty most faces of a very
+/// sparse problem in twice this time, while the search may linger on its curves and its roots at
+/// infinity. They lose their grip quickly as the functions gain terms.
+fn patience(problem: &Problem, faces: f64) -> f64 {
+    let terms: usize = problem.functions.iter().map(|f| f.terms().len()).sum();
+    faces * 10.0 * (terms as f64 / (5 * problem.size()) as f64).max(1.0).powi(4)
 }

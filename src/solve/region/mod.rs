@@ -18,6 +18,8 @@ use crate::linear::Polyhedron;
 use crate::problem::{Conditions, Goal, support};
 use crate::{Control, Error, Polynomial, Result};
 
+const FEW_TERMS: usize = 60;
+
 /// A set given by polynomial conditions, and its embedding in the problem's space.
 #[derive(Clone, Debug)]
 struct Region {
@@ -141,10 +143,15 @@ impl FaceSolver<'_> {
             return self.polyhedron(&region, goal);
         }
         let Some(region) = region.simplified(self.control)? else { return Ok(()) };
-        if searches && !region.is_affine() && self.search(&region)? {
+        // Reducing a small system is cheap, and often shows that it is smaller still.
+        let is_small = region.equations.iter().map(|e| e.terms().len()).sum::<usize>() <= FEW_TERMS;
+        if searches && !is_small && self.search(&region)? {
             return Ok(());
         }
         let Some(region) = region.reduced(self.control)? else { return Ok(()) };
+        if searches && is_small && !region.is_affine() && self.search(&region)? {
+            return Ok(());
+        }
         if region.is_affine() {
             return self.polyhedron(&region, goal);
         }
