@@ -6,8 +6,8 @@ use crate::{Control, Polynomial, Result};
 
 /// The functions on a locus modulo primes: polynomials in t modulo the monic factor.
 pub(super) struct Algebra<'a> {
-    field: &'a Field,
-    control: &'a Control,
+    pub field: &'a Field,
+    pub control: &'a Control,
     pub modulus: Vec<Lanes>,
     pub coordinates: Vec<Vec<Lanes>>,
 }
@@ -44,7 +44,7 @@ impl Algebra<'_> {
         Ok(self.field.gcd(self.modulus.clone(), self.evaluate(function)?).len() == 1)
     }
 
-    fn evaluate(&self, function: &Polynomial) -> Result<Vec<Lanes>> {
+    pub fn evaluate(&self, function: &Polynomial) -> Result<Vec<Lanes>> {
         let field = self.field;
         let mut sum = self.padded(Vec::new());
         for (monomial, coefficient) in function.terms() {
@@ -81,10 +81,10 @@ impl Algebra<'_> {
         element
     }
 
-    /// Multiplication by `function` on the powers of t, row by row.
-    pub fn matrix(&self, function: &Polynomial) -> Result<Vec<Lanes>> {
+    /// Multiplication by `element` on the powers of t, row by row.
+    pub fn matrix(&self, element: Vec<Lanes>) -> Vec<Lanes> {
         let size = self.modulus.len() - 1;
-        let mut column = self.padded(self.evaluate(function)?);
+        let mut column = self.padded(element);
         let mut matrix = vec![Lanes::default(); size * size];
         for j in 0..size {
             matrix[j..]
@@ -96,6 +96,6 @@ impl Algebra<'_> {
             let overflow = self.field.neg(std::mem::take(&mut column[0]));
             self.field.add_multiple(&mut column, overflow, &self.modulus);
         }
-        Ok(matrix)
+        matrix
     }
 }

@@ -1,5 +1,6 @@
 //! Points with square roots adjoined, parametrised without a Gröbner basis.
 
+use super::algebra::Algebra;
 use super::{Locus, Parametrization};
 use crate::modular::{Field, Lanes, Primes, lift};
 use crate::{Control, Polynomial, Result};
@@ -55,8 +56,8 @@ impl Cover<'_> {
         }
     }
 
-    /// Multiplies by the value again and again in the algebra with the square roots adjoined. The
-    /// traces are the power sums of w's roots, and with a function inside give its numerator.
+    /// Traces of the value's powers are the power sums of w's roots, and with a function inside the
+    /// trace they give that function's numerator.
     pub(super) fn image(
         &self,
         functions: &[Polynomial],
@@ -64,28 +65,50 @@ impl Cover<'_> {
         control: &Control,
     ) -> Result<Option<Vec<Lanes>>> {
         let Some(algebra) = self.locus.algebra(field, control)? else { return Ok(None) };
-        let (size, sheets) = (self.locus.degree(), 1usize << self.radicands.len());
-        let shift = algebra.matrix(&self.shift)?;
-        let radicands =
-            self.radicands.iter().map(|g| algebra.matrix(g)).collect::<Result<Vec<_>>>()?;
         let mut traces = Vec::new();
         for function in [&Polynomial::constant(1)].into_iter().chain(functions) {
             traces.extend(
                 field.series(&algebra.padded(algebra.weighted(function)?), &algebra.modulus),
             );
         }
-        field.scale(&mut traces, field.small(sheets as u32));
+        let mut powers = self.first_power_sums(&algebra)?;
+        self.extend_power_sums(&mut powers, &algebra)?;
+        let mut sums = Vec::new();
+        powers
+            .chunks(self.locus.degree())
+            .for_each(|power| field.matrix_times(&traces, power, &mut sums));
+        let sequence =
+            |k: usize| sums[k..].iter().step_by(functions.len() + 1).copied().collect::<Vec<_>>();
+        let w = field.with_power_sums(&sequence(0));
+        let mut image = w[..self.degree()].to_vec();
+        for k in 1..=functions.len() {
+            control.check()?;
+            image.extend(field.numerator(&w, &sequence(k)));
+        }
+        Ok(Some(image))
+    }
 
+    fn sheets(&self) -> usize {
+        1 << self.radicands.len()
+    }
+
+    /// The sums over the sheets of the value's powers, up to the number of sheets, as functions on
+    /// the locus. Terms with a square root cancel in such a sum.
+    fn first_power_sums(&self, algebra: &Algebra<'_>) -> Result<Vec<Lanes>> {
+        let (field, size) = (algebra.field, self.locus.degree());
+        let matrix =
+            |function: &Polynomial| Result::<_>::Ok(algebra.matrix(algebra.evaluate(function)?));
+        let shift = matrix(&self.shift)?;
+        let radicands = self.radicands.iter().map(matrix).collect::<Result<Vec<_>>>()?;
         // Block s holds the coefficient of the product of the square roots in the set s.
         let mut power = vec![Lanes::default(); self.degree()];
-        power[0] = field.one();
-        let (mut sums, mut next, mut extra) = (Vec::new(), Vec::new(), Vec::new());
-        for _ in 0..=self.degree() {
-            control.check()?;
+        power[0] = field.small(self.sheets() as u32);
+        let (mut sums, mut next, mut extra) = (power[..size].to_vec(), Vec::new(), Vec::new());
+        for _ in 0..self.sheets() {
+            algebra.control.check()?;
             let block = |set: usize| &power[set * size..][..size];
-            field.matrix_times(&traces, block(0), &mut sums);
             next.clear();
-            for set in 0..sheets {
+            for set in 0..self.sheets() {
                 field.matrix_times(&shift, block(set), &mut next);
                 for (i, radicand) in radicands.iter().enumerate() {
                     let mut term = block(set ^ 1 << i);
@@ -98,11 +121,34 @@ impl Cover<'_> {
                 }
             }
             std::mem::swap(&mut power, &mut next);
+            sums.extend_from_slice(&power[..size]);
         }
-        let sequence =
-            |k: usize| sums[k..].iter().step_by(functions.len() + 1).copied().collect::<Vec<_>>();
-        let w = field.with_power_sums(&sequence(0));
-        let numerators = (1..=functions.len()).flat_map(|k| field.numerator(&w, &sequence(k)));
-        Ok(Some(w[..self.degree()].iter().copied().chain(numerators).collect()))
+        Ok(sums)
+    }
+
+    /// Goes on to the degree of the cover, by Newton's identities p_k = Σ a_j·p_(k-j) + k·a_k. The
+    /// first sums give the a_j, and past the number of sheets the last term is gone.
+    fn extend_power_sums(&self, sums: &mut Vec<Lanes>, algebra: &Algebra<'_>) -> Result<()> {
+        let (field, size, width) = (algebra.field, self.locus.degree(), self.degree());
+        // Multiplication by each a_j, side by side, with a_1 last.
+        let (mut recurrence, mut products) = (vec![Lanes::default(); size * width], Vec::new());
+        for k in (1..=self.sheets()).filter(|_| size > 1) {
+            algebra.control.check()?;
+            let start = width - (k - 1) * size;
+            let rows = recurrence.chunks(width).zip(&sums[k * size..]);
+            let mut a: Vec<_> = rows
+                .map(|(row, &p)| field.sub(p, field.dot(&row[start..], &sums[size..])))
+                .collect();
+            field.scale(&mut a, field.inv(field.small(k as u32)));
+            for (row, part) in recurrence.chunks_mut(width).zip(algebra.matrix(a).chunks(size)) {
+                row[start - size..start].copy_from_slice(part);
+            }
+        }
+        for _ in self.sheets()..width {
+            algebra.control.check()?;
+            field.matrix_times(&recurrence, &sums[sums.len() - width..], &mut products);
+            sums.append(&mut products);
+        }
+        Ok(())
     }
 }
