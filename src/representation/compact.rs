@@ -1,19 +1,22 @@
 //! The compact representation: one slack in place of 2n.
 //!
 //! On a face, a polynomial h(t) with a short rational root between each solution and a neighbouring
-//! real root that is none is positive exactly at the solutions. Then t ± √h is real only there.
+//! real root that is none is positive exactly at the solutions. Then t ± √h is real only there. A
+//! rational point needs no slack: it gets a linear factor if it is a solution, and is left out if not.
 
 use std::sync::Arc;
 
 use malachite::Rational;
+use malachite::base::polynomial::{Evaluate, Polynomial as _};
 use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterval;
 use rayon::prelude::*;
 
 use super::Representation;
+use crate::poly::{Univariate, integer};
 use crate::real::Root;
-use crate::shape::{Cover, Locus, Roots};
-use crate::{Control, Polynomial, Result};
+use crate::shape::{Cover, Locus, Parametrization, Roots};
+use crate::{Control, Polynomial, Real, Result};
 
 /// Some real points of a parametrisation.
 pub(crate) struct Chosen {
@@ -25,51 +28,94 @@ pub(crate) struct Chosen {
     pub nonzero: Vec<Polynomial>,
 }
 
+/// What becomes one factor of w.
+struct Part<'a> {
+    points: &'a Parametrization,
+    factor: IntegerPolynomial,
+    coordinates: Vec<Polynomial>,
+    h: Option<Polynomial>,
+}
+
 impl Representation {
-    pub(crate) fn compact(groups: &[Chosen], size: usize, control: &Control) -> Result<Self> {
-        let factors =
-            groups.iter().map(|g| g.among.points.locus().without_zeros_of(&g.nonzero, control));
-        let factors = factors.collect::<Result<Vec<_>>>()?;
-        let mut random = control.random(());
-        let mut range = 2 * groups.len() as i64 + 2;
+    /// The representation of the chosen points and the `rational` ones, in `size` coordinates.
+    pub(crate) fn compact(
+        groups: &[Chosen],
+        mut rational: Vec<Vec<Rational>>,
+        size: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut parts = Vec::new();
+        for group in groups {
+            parts.extend(group.irrational_part(&mut rational, control)?);
+        }
+        let origin = Parametrization::of_roots(IntegerPolynomial::x());
+        parts.extend(rational.into_iter().map(|point| {
+            let coordinates = point.into_iter().map(Polynomial::from).collect();
+            Part { points: &origin, factor: origin.w.clone(), coordinates, h: None }
+        }));
+
+        let (mut random, mut range) = (control.random(()), 2);
         loop {
-            let covers = groups.iter().zip(&factors).map(|(group, factor)| {
-                let t = Polynomial::variable(group.among.points.numerators.len());
-                let radicand = group.sign_polynomial(factor, &t).map(|h| h * random.i64(1..range));
-                let locus = Locus { points: &group.among.points, factor };
-                Cover {
-                    locus,
-                    shift: t + random.i64(-range..range),
-                    radicands: Vec::from_iter(radicand),
-                }
-            });
+            let covers =
+                parts.iter().zip(0i64..).map(|(Part { points, factor, h, .. }, k)| Cover {
+                    locus: Locus { points, factor },
+                    shift: Polynomial::variable(points.numerators.len())
+                        + (k * range + random.i64(0..range)),
+                    radicands: h.iter().map(|h| h * random.i64(1..range)).collect(),
+                });
             let covers: Vec<_> = covers.collect();
             if Cover::separate(&covers, control)? {
-                let parts = covers.par_iter().zip(groups).with_max_len(1);
-                let parts =
-                    parts.map(|(cover, group)| cover.parametrize(&group.coordinates, control));
-                return Self::new(parts.collect::<Result<_>>()?, size, None, control);
+                let tasks = covers.par_iter().zip(&parts).with_max_len(1);
+                let factors =
+                    tasks.map(|(cover, part)| cover.parametrize(&part.coordinates, control));
+                return Self::new(factors.collect::<Result<_>>()?, size, None, control);
             }
-            range = range.saturating_mul(4);
+            range = (4 * range).min(1 << 32);
         }
     }
 }
 
 impl Chosen {
-    /// h, unless every real root of `factor` is a solution.
-    fn sign_polynomial(&self, factor: &IntegerPolynomial, t: &Polynomial) -> Option<Polynomial> {
-        let roots: Vec<_> = self.among.real.iter().filter(|root| root.is_root_of(factor)).collect();
-        let is_solution =
-            |root: &Arc<Root>| self.solutions.iter().any(|own| Arc::ptr_eq(own, root));
-        let changes = roots.windows(2).filter(|pair| is_solution(pair[0]) != is_solution(pair[1]));
-        let h = changes.map(|pair| match (&pair[0].isolating().1, &pair[1].isolating().0) {
-            (low, high) if low < high => {
-                t - Rational::simplest_rational_in_open_interval(low, high)
+    /// Moves the plainly rational solutions to `rational`, and returns the rest if there are any.
+    fn irrational_part(
+        &self,
+        rational: &mut Vec<Vec<Rational>>,
+        control: &Control,
+    ) -> Result<Option<Part<'_>>> {
+        let points = &self.among.points;
+        let mut factor = points.locus().without_zeros_of(&self.nonzero, control)?;
+        let mut roots = Vec::new();
+        for root in &self.among.real {
+            if !root.is_root_of(&factor) {
+                continue;
             }
-            (shared, _) => t - shared,
-        });
-        let h = h.product::<Polynomial>().primitive();
-        (h.degree() > 0)
-            .then(|| if roots.last().is_some_and(|root| is_solution(root)) { h } else { -h })
+            let is_solution = self.solutions.iter().any(|own| Arc::ptr_eq(own, root));
+            let Some(t) = Real::root(Arc::clone(root)).simple_rational(control)? else {
+                roots.push((&**root, is_solution));
+                continue;
+            };
+            factor = integer::quotient(&factor, (Univariate::variable() - &t).numerator())
+                .unwrap_or(factor);
+            if is_solution {
+                let denominator = (&points.denominator).evaluate(&t);
+                let point: Vec<_> =
+                    points.numerators.iter().map(|n| n.evaluate(&t) / &denominator).collect();
+                rational.push(self.coordinates.iter().map(|x| x.at(&point)).collect());
+            }
+        }
+        let h = sign_polynomial(&roots, &Polynomial::variable(points.numerators.len()));
+        let part = Part { points, factor, coordinates: self.coordinates.clone(), h };
+        Ok(roots.iter().any(|root| root.1).then_some(part))
     }
+}
+
+/// An h that is positive at the marked roots and negative at the others, if there are both kinds.
+fn sign_polynomial(roots: &[(&Root, bool)], t: &Polynomial) -> Option<Polynomial> {
+    let changes = roots.windows(2).filter(|pair| pair[0].1 != pair[1].1);
+    let h = changes.map(|pair| match (&pair[0].0.isolating().1, &pair[1].0.isolating().0) {
+        (low, high) if low < high => t - Rational::simplest_rational_in_open_interval(low, high),
+        (shared, _) => t - shared,
+    });
+    let h = h.product::<Polynomial>().primitive();
+    (h.degree() > 0).then(|| if roots.last().is_some_and(|root| root.1) { h } else { -h })
 }

@@ -2,16 +2,13 @@
 
 use std::sync::Arc;
 
-use malachite::base::polynomial::Polynomial as _;
-use malachite::integer_polynomial::IntegerPolynomial;
 use rayon::prelude::*;
 
 use super::Solver;
 use super::location::{Location, Sample};
 use crate::problem::Problem;
 use crate::representation::{Chosen, Representation};
-use crate::shape::{AlgebraicPoint, Parametrization, Roots};
-use crate::{Control, Error, Polynomial, Result};
+use crate::{Error, Result};
 
 impl Solver<'_> {
     /// The compact representation of a valid problem. Only faces with a solution meet the algebra.
@@ -27,45 +24,49 @@ impl Solver<'_> {
         findings.stopped_by.map_or(Ok(()), Err)?;
         let mut samples: Vec<_> = findings.samples.iter().map(|(sample, _)| sample).collect();
         samples.sort_by(|a, b| a.face.cmp(&b.face));
-        let faces = samples.par_chunk_by(|a, b| a.face == b.face).map(|samples| {
-            let mut groups: Vec<Chosen> = Vec::new();
-            for sample in samples {
-                let (point, coordinates) = algebraic(sample, self.control)?;
-                match groups.iter_mut().find(|group| Arc::ptr_eq(&group.among, &point.among)) {
-                    Some(group) => group.solutions.push(Arc::clone(&point.root)),
-                    None => {
-                        let clearances = problem.conditions(sample.face.clone()).clearances();
-                        groups.push(Chosen {
-                            among: Arc::clone(&point.among),
-                            solutions: vec![Arc::clone(&point.root)],
-                            nonzero: clearances.iter().map(|c| c.after(&coordinates)).collect(),
-                            coordinates,
-                        });
-                    }
+        let faces = samples
+            .par_chunk_by(|a, b| a.face == b.face)
+            .map(|samples| self.groups(samples, problem));
+        let groups: Vec<_> = faces.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        let rational = samples.iter().filter_map(|sample| match &sample.location {
+            Location::Rational(point) => {
+                Some(sample.embedding.iter().map(|x| x.at(point)).collect())
+            }
+            _ => None,
+        });
+        Representation::compact(&groups, rational.collect(), problem.size(), self.control)
+    }
+
+    /// The samples that are not held as fractions, by the parametrisation that each belongs to.
+    fn groups(self, samples: &[&Sample], problem: &Problem) -> Result<Vec<Chosen>> {
+        let mut groups: Vec<Chosen> = Vec::new();
+        for sample in samples {
+            let embedding = sample.embedding.iter();
+            let (point, coordinates): (_, Vec<_>) = match &sample.location {
+                Location::Rational(_) => continue,
+                Location::Algebraic(point) => {
+                    (Arc::clone(point), embedding.map(|x| (**x).clone()).collect())
+                }
+                Location::Certified(root) => {
+                    let (point, inner) = root.algebraic(self.control)?;
+                    (point, embedding.map(|x| x.after(&inner)).collect())
+                }
+            };
+            let root = Arc::clone(&point.root);
+            match groups.iter_mut().find(|group| Arc::ptr_eq(&group.among, &point.among)) {
+                Some(group) => group.solutions.push(root),
+                None => {
+                    let clearances = problem.conditions(sample.face.clone()).clearances();
+                    let nonzero = clearances.iter().map(|c| c.after(&coordinates)).collect();
+                    groups.push(Chosen {
+                        among: Arc::clone(&point.among),
+                        solutions: vec![root],
+                        coordinates,
+                        nonzero,
+                    });
                 }
             }
-            Ok(groups)
-        });
-        let groups: Vec<_> = faces.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-        Representation::compact(&groups, problem.size(), self.control)
+        }
+        Ok(groups)
     }
-}
-
-/// The sample as a point of a parametrisation, and its coordinates as functions there.
-fn algebraic(sample: &Sample, control: &Control) -> Result<(Arc<AlgebraicPoint>, Vec<Polynomial>)> {
-    let embedding = sample.embedding.iter();
-    Ok(match &sample.location {
-        Location::Algebraic(point) => {
-            (Arc::clone(point), embedding.map(|x| (**x).clone()).collect())
-        }
-        Location::Certified(root) => {
-            let (point, inner) = root.algebraic(control)?;
-            (point, embedding.map(|x| x.after(&inner)).collect())
-        }
-        Location::Rational(point) => {
-            let origin = Roots::new(Parametrization::of_roots(IntegerPolynomial::x()), control)?;
-            let root = origin.into_points().next().ok_or(Error::NotZeroDimensional)?;
-            (Arc::new(root), embedding.map(|x| x.at(point).into()).collect())
-        }
-    })
 }

@@ -128,3 +128,10 @@ fn a_problem_that_is_not_d0_names_a_support() {
     let circle = pcp("x: x^2 + y^2 - 1; y: x^2 + y^2 - 1").compact_representation();
     assert_eq!(circle.unwrap_err().to_string(), "infinitely many solutions have support {x, y}");
 }
+
+#[test]
+fn rational_roots_cost_the_compact_representation_no_slack() {
+    // Of the roots -1, 1/2 and ±√2, only the last two need a slack to be told apart.
+    let compact = pcp("x: (x + 1)*(2*x - 1)*(x^2 - 2)").compact_representation().unwrap();
+    assert_eq!(compact.degree(), 1 + 1 + 2 * 2);
+}
