@@ -16,7 +16,7 @@ use crate::{Interruption, Result};
 /// use polycp::{Cancellation, Control, Interruption};
 ///
 /// let handle = Cancellation::new();
-/// let control = Control::new().timeout(Duration::from_secs(3600)).cancellation(&handle);
+/// let control = Control::new().deadline_in(Duration::from_secs(3600)).cancellation(&handle);
 /// assert_eq!(control.interruption(), None);
 /// handle.cancel();
 /// assert_eq!(control.interruption(), Some(Interruption::Cancelled));
@@ -55,7 +55,7 @@ impl Control {
 
     /// Stops work once `timeout` has passed, counted from now.
     #[must_use]
-    pub fn timeout(mut self, timeout: Duration) -> Self {
+    pub fn deadline_in(mut self, timeout: Duration) -> Self {
         self.deadline = Instant::now().checked_add(timeout);
         self
     }

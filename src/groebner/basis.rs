@@ -33,7 +33,7 @@ impl GroebnerBasis {
     }
 
     /// The number of variables of the ring.
-    pub fn variables(&self) -> usize {
+    pub fn variable_count(&self) -> usize {
         self.variables
     }
 
@@ -61,7 +61,7 @@ impl GroebnerBasis {
     }
 
     pub(crate) fn ideal(&self, control: &Control) -> Ideal {
-        Ideal::new(self.polynomials.clone()).variables(self.variables).control(control.clone())
+        Ideal::new(self.polynomials.clone()).in_variables(self.variables).control(control.clone())
     }
 }
 

@@ -30,7 +30,7 @@ impl Ideal {
 
     /// Makes the ring have at least `count` variables, whether they occur or not.
     #[must_use]
-    pub fn variables(mut self, count: usize) -> Self {
+    pub fn in_variables(mut self, count: usize) -> Self {
         self.variables = self.variables.max(count);
         self
     }
@@ -120,7 +120,7 @@ impl Ideal {
 
     /// Another ideal of the same ring.
     pub(crate) fn with_generators(&self, generators: impl IntoIterator<Item = Polynomial>) -> Self {
-        let ideal = Self::new(generators).variables(self.variables);
+        let ideal = Self::new(generators).in_variables(self.variables);
         Self { control: self.control.clone(), max_roots: self.max_roots, ..ideal }
     }
 
@@ -134,7 +134,7 @@ impl Ideal {
         let inverses =
             nonzero.iter().enumerate().map(|(j, p)| Polynomial::variable(j) * shifted(p) - 1);
         let generators = self.generators.iter().map(shifted).chain(inverses);
-        self.with_generators(generators).variables(self.variables + nonzero.len())
+        self.with_generators(generators).in_variables(self.variables + nonzero.len())
     }
 
     /// Without the components on which `nonzero` vanishes.

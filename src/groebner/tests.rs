@@ -53,7 +53,7 @@ fn f4_agrees_with_buchberger_in_every_order_and_on_every_instruction_set() {
             for isa in Isa::available() {
                 let mut control = Control::new();
                 control.isa = isa;
-                let ideal = Ideal::new(generators.clone()).variables(3).control(control);
+                let ideal = Ideal::new(generators.clone()).in_variables(3).control(control);
                 let basis = ideal.groebner_basis(order).unwrap();
                 assert_eq!(basis.polynomials(), expected, "{generators:?} in {order:?}");
                 assert_eq!(basis.dimension(), ideal.dimension().unwrap());
@@ -92,7 +92,7 @@ fn unlucky_primes_do_not_change_the_basis() {
 
 #[test]
 fn zero_and_constant_generators_are_understood() {
-    let basis = |g: Polynomial| Ideal::new([g]).variables(2).groebner_basis(Order::Lex).unwrap();
+    let basis = |g: Polynomial| Ideal::new([g]).in_variables(2).groebner_basis(Order::Lex).unwrap();
     assert_eq!(basis(Polynomial::default()).dimension(), Some(2));
     assert_eq!(basis(Polynomial::constant(7)).polynomials(), [Polynomial::constant(1)]);
     assert_eq!(Ideal::new([]).dimension(), Ok(Some(0)));

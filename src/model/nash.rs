@@ -3,10 +3,11 @@
 use std::fmt;
 
 use super::Game;
-use super::supports::Supports;
+use super::supports::{Supports, variable_names};
+use crate::problem::Goal;
 use crate::solve::display::{number, table};
-use crate::solve::{Goal, Observed, Solver};
-use crate::{Control, Real, Result, Solutions};
+use crate::solve::{Observed, Solver};
+use crate::{Control, Real, Solutions};
 
 /// The equilibria of a [`Game`]. Printing gives a table for each.
 #[derive(Clone, Debug)]
@@ -31,33 +32,55 @@ impl Game {
     /// use polycp::{Rational, model::Game};
     ///
     /// let battle_of_the_sexes = Game::bimatrix([[3, 0], [0, 2]], [[2, 0], [0, 3]])?;
-    /// let equilibria = battle_of_the_sexes.equilibria()?;
+    /// let equilibria = battle_of_the_sexes.equilibria();
     /// let mixed = &equilibria.points()[1];
     /// assert_eq!(equilibria.points().len(), 3);
     /// assert_eq!(mixed.probabilities()[0][0], Rational::from_signeds(3, 5));
     /// assert_eq!(mixed.payoffs()[1], Rational::from_signeds(6, 5));
     /// # Ok::<(), polycp::Error>(())
     /// ```
-    pub fn equilibria(&self) -> Result<Equilibria> {
-        self.equilibria_with(Goal::All, &Control::new())
+    pub fn equilibria(&self) -> Equilibria {
+        self.equilibria_with(&Control::new())
     }
 
-    /// The equilibria that `goal` asks for, with norm and sparsity taken over all the probabilities.
-    /// If `control` stops the work, the set is undecided.
-    ///
-    /// # Errors
-    /// If it is interrupted before the search has begun.
+    /// [`equilibria`](Self::equilibria), which `control` can stop and so leave undecided.
+    pub fn equilibria_with(&self, control: &Control) -> Equilibria {
+        self.solve(Goal::All, control)
+    }
+
+    /// The equilibria whose probabilities, taken all together, have the least Euclidean norm.
     ///
     /// ```
-    /// use polycp::{Control, model::Game, solve::Goal};
-    ///
-    /// let coordination = Game::bimatrix([[1, 0], [0, 1]], [[1, 0], [0, 1]])?;
-    /// let pure = coordination.equilibria_with(Goal::Sparsest, &Control::new())?;
-    /// assert_eq!(pure.points().len(), 2);
+    /// let coordination = polycp::model::Game::bimatrix([[1, 0], [0, 1]], [[1, 0], [0, 1]])?;
+    /// let least = coordination.least_norm_equilibria_with(&Default::default());
+    /// assert_eq!(least.solutions().points()[0].to_string(), "(1/2, 1/2, 1/2, 1/2)");
     /// # Ok::<(), polycp::Error>(())
     /// ```
-    pub fn equilibria_with(&self, goal: Goal, control: &Control) -> Result<Equilibria> {
-        let supports = Supports::new(self, control)?;
+    pub fn least_norm_equilibria_with(&self, control: &Control) -> Equilibria {
+        self.solve(Goal::LeastNorm, control)
+    }
+
+    /// The equilibria that use the fewest strategies in all: the pure ones, if there are any.
+    ///
+    /// ```
+    /// let coordination = polycp::model::Game::bimatrix([[1, 0], [0, 1]], [[1, 0], [0, 1]])?;
+    /// assert_eq!(coordination.sparse_equilibria_with(&Default::default()).points().len(), 2);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn sparse_equilibria_with(&self, control: &Control) -> Equilibria {
+        self.solve(Goal::Sparsest, control)
+    }
+
+    fn solve(&self, goal: Goal, control: &Control) -> Equilibria {
+        let (players, strategies) = (self.players.clone(), self.strategies.clone());
+        let supports = match Supports::new(self, control) {
+            Ok(supports) => supports,
+            Err(reason) => {
+                let mut solutions = Solutions::new(variable_names(self));
+                solutions.abandon(reason);
+                return Equilibria { points: Vec::new(), solutions, players, strategies };
+            }
+        };
         let solver = Solver { goal, searches: true, control };
         let Observed { solutions, values } = solver.solve_faces(&supports, &supports.payoffs);
         let points = solutions.points().iter().zip(values).map(|(point, payoffs)| {
@@ -65,8 +88,7 @@ impl Game {
                 supports.players.iter().map(|own| point.coordinates()[own.clone()].to_vec());
             Equilibrium { probabilities: probabilities.collect(), payoffs }
         });
-        let (players, strategies) = (self.players.clone(), self.strategies.clone());
-        Ok(Equilibria { points: points.collect(), solutions, players, strategies })
+        Equilibria { points: points.collect(), solutions, players, strategies }
     }
 }
 
@@ -107,7 +129,7 @@ fn printable(name: &str) -> String {
 impl fmt::Display for Equilibria {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.solutions.write_summary(f, ["equilibrium", "equilibria"])?;
-        for (k, (point, solution)) in self.points.iter().zip(&self.solutions).enumerate() {
+        for (k, (point, solution)) in self.points.iter().zip(self.solutions.shown()).enumerate() {
             let is_marked = solution.is_isolated() && !self.solutions.pieces().is_empty();
             write!(f, "\nEquilibrium {}{}", k + 1, if is_marked { " (isolated)" } else { "" })?;
             let rows = self.players.iter().enumerate().map(|(player, name)| {

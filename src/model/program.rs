@@ -1,6 +1,7 @@
 //! Polynomial programs and their Karush–Kuhn–Tucker points.
 
-use crate::solve::{Goal, Observed};
+use crate::problem::Goal;
+use crate::solve::Observed;
 use crate::{Bounds, Control, Pcp, Polynomial, Real, Result, Solutions, limits};
 
 /// The problem of minimising a polynomial subject to equalities h = 0 and inequalities g ≥ 0, in

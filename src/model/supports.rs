@@ -20,6 +20,11 @@ pub(super) struct Supports<'a> {
     problem: Problem,
 }
 
+pub(super) fn variable_names(game: &Game) -> Vec<String> {
+    let players = game.strategies.iter().zip(1..);
+    players.flat_map(|(own, k)| (1..=own.len()).map(move |s| format!("p{k}s{s}"))).collect()
+}
+
 impl<'a> Supports<'a> {
     pub fn new(game: &'a Game, control: &Control) -> Result<Self> {
         let mut players: Vec<Range<usize>> = Vec::new();
@@ -45,11 +50,10 @@ impl<'a> Supports<'a> {
         let payoff =
             |own: &Range<usize>| own.clone().map(|i| Polynomial::variable(i) * &utilities[i]).sum();
         let payoffs: Vec<Polynomial> = players.iter().map(payoff).collect();
-        let mut problem = Problem::default();
+        let mut problem = Problem { names: variable_names(game), ..Problem::default() };
         for (k, own) in players.iter().enumerate() {
             for i in own.clone() {
                 control.check()?;
-                problem.names.push(format!("p{}s{}", k + 1, i - own.start + 1));
                 problem.functions.push(&payoffs[k] - &utilities[i]);
                 problem.bounds.push(Bounds::default());
             }

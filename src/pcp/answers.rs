@@ -47,6 +47,7 @@ impl Pcp {
     }
 
     /// One solution, or `None` if there is none. It stops at the first that it finds.
+    /// Whether a `None` is proved is told by the [`solutions`](Self::solutions), which then cost the same.
     ///
     /// # Errors
     /// If it is stopped before either is known.
@@ -111,7 +112,7 @@ impl Pcp {
     ///
     /// ```
     /// let least = "x: x^2 - 3*x + 1".parse::<polycp::Pcp>()?.least_norm_representation()?;
-    /// assert_eq!(least.minimisers()[0].1, [0]);
+    /// assert_eq!(least.minimizers()[0].1, [0]);
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn least_norm_representation(&self) -> Result<LeastNormRepresentation> {

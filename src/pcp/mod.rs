@@ -178,7 +178,7 @@ impl Pcp {
         Self { control: self.control.progress(report), ..self }
     }
 
-    /// Sets the seed, deadline, cancellation and progress at once.
+    /// Replaces the seed, deadline, cancellation and progress with those of `control`.
     #[must_use]
     pub fn control(self, control: Control) -> Self {
         Self { control, ..self }

@@ -24,11 +24,8 @@ pub(crate) struct Problem {
 pub(crate) type Face = Vec<Side>;
 
 /// Which solutions are wanted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Goal {
-    /// Every one.
-    #[default]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
     All,
     /// One, whichever is found first in a fixed order.
     Any,

@@ -107,6 +107,19 @@ impl Real {
         Ok(layout(&count(&value, &unit).to_string(), exponent))
     }
 
+    /// The fraction, if that is cheap to find and to prove.
+    fn plain_fraction(&self) -> Option<Rational> {
+        let find = || to_the_end(|control| self.simple_rational(control));
+        let Repr::Value(value) = &self.0 else { return find() };
+        if let Some(known) = value.plain_fraction.get() {
+            return known.as_deref().cloned();
+        }
+        let (low, high) = to_the_end(|control| self.doubles(control));
+        let found =
+            (looks_rational(low, high) && value.point.is_algebra_cheap()).then(find).flatten();
+        value.plain_fraction.get_or_init(|| found.map(Box::new)).as_deref().cloned()
+    }
+
     /// Applies a monotone `round`, which jumps between neighbouring results at their `boundary`.
     fn rounded(
         &self,
@@ -137,6 +150,23 @@ impl Real {
     }
 }
 
+/// Whether a fraction too short to be there by chance seems to lie between two doubles.
+fn looks_rational(low: f64, high: f64) -> bool {
+    let (x, slack) = (high.abs(), 2.0 * (high - low) + 4.0 * f64::EPSILON * high.abs());
+    // The convergents of the continued fraction of x.
+    let (mut rest, mut previous, mut current) = (x, (0.0, 1.0), (1.0, 0.0));
+    while current.0 * current.1 < 1e13 {
+        let whole = rest.floor();
+        (previous, current) =
+            (current, (whole * current.0 + previous.0, whole * current.1 + previous.1));
+        if (current.0 / current.1 - x).abs() <= slack {
+            return current.0 * current.1 < 1e13;
+        }
+        rest = 1.0 / (rest - whole);
+    }
+    false
+}
+
 /// Writes signed `digits` whose first stands for 10^`exponent`, with an exponent only if the
 /// number would otherwise need many zeros.
 fn layout(digits: &str, exponent: i64) -> String {
@@ -155,9 +185,7 @@ fn layout(digits: &str, exponent: i64) -> String {
 impl fmt::Display for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = f.precision().unwrap_or(DEFAULT_DIGITS);
-        let is_cheap = !matches!(&self.0, Repr::Value(value) if !value.point.is_algebra_cheap());
-        let fraction = is_cheap.then(|| to_the_end(|control| self.simple_rational(control)));
-        let fraction = fraction.flatten().map(|q| q.to_string());
+        let fraction = self.plain_fraction().map(|q| q.to_string());
         // A fraction much longer than its digits tells a reader less than they do.
         let short = fraction.filter(|text| text.len() <= 2 * digits.max(DEFAULT_DIGITS) + 8);
         let text = short.unwrap_or_else(|| self.to_decimal(digits));

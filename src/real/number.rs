@@ -65,6 +65,7 @@ pub(super) struct Value {
     pub point: Arc<dyn Point>,
     pub function: Arc<Polynomial>,
     pub doubles: OnceLock<(f64, f64)>,
+    pub plain_fraction: OnceLock<Option<Box<Rational>>>,
     /// The same number as a fraction or a root.
     resolved: OnceLock<Real>,
 }
@@ -158,8 +159,8 @@ impl Real {
         if let Some(constant) = function.to_constant() {
             return constant.into();
         }
-        let doubles = OnceLock::new();
-        Self(Repr::Value(Arc::new(Value { point, function, doubles, resolved: OnceLock::new() })))
+        let (doubles, plain_fraction, resolved) = Default::default();
+        Self(Repr::Value(Arc::new(Value { point, function, doubles, plain_fraction, resolved })))
     }
 
     /// The fraction, if the number is held as one.

@@ -58,7 +58,7 @@ pub(super) fn system(conditions: &Conditions<'_>, control: &Control) -> (Ideal, 
     let coordinates = conditions.coordinates();
     let equations = conditions.equations.iter().map(|e| e.after(&coordinates));
     let ideal =
-        Ideal::new(equations).variables(conditions.equations.len()).control(control.clone());
+        Ideal::new(equations).in_variables(conditions.equations.len()).control(control.clone());
     (ideal, conditions.clearances().iter().map(|c| c.after(&coordinates)).collect())
 }
 

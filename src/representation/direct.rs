@@ -27,7 +27,7 @@ impl Representation {
             // Line 4: the reduced lex basis of the radical.
             let mut ideal =
                 Ideal::new(generators.iter().map(|g| g.after(&h))).control(control.clone());
-            ideal = ideal.variables(3 * size);
+            ideal = ideal.in_variables(3 * size);
             if form.iter().all(|c| *c == 0) {
                 ideal = ideal.plus([Polynomial::variable(3 * size)]);
             }

@@ -63,7 +63,7 @@ impl Representation {
             _ => form.clone(),
         };
         let mut ideal =
-            Ideal::new(problem.functions.clone()).variables(size).control(control.clone());
+            Ideal::new(problem.functions.clone()).in_variables(size).control(control.clone());
         ideal.max_roots = limit;
         let found = parametrize_from(&ideal, 0, &on_x);
         let found = found.map_err(|error| naming_face(error, problem, (0..size).collect()))?;

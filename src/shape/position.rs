@@ -19,7 +19,7 @@ use crate::poly::Univariate;
 /// # Ok::<(), polycp::Error>(())
 /// ```
 pub fn shape_position(basis: &GroebnerBasis) -> Option<(Univariate, Vec<Univariate>)> {
-    let last = basis.variables().checked_sub(1)?;
+    let last = basis.variable_count().checked_sub(1)?;
     let in_last = |p: Polynomial| p.occurring().iter().all(|&i| i == last).then(|| p.dense());
     let (w, others) = basis.polynomials().split_first()?;
     if basis.order() != Order::Lex || others.len() != last || w.degree() == 0 {

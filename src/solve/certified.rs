@@ -64,7 +64,7 @@ impl FaceAlgebra {
         let coordinates = self.coordinates();
         let equations: Vec<_> = self.equations().map(|e| e.after(&coordinates)).collect();
         let mut ideal =
-            Ideal::new(equations.clone()).variables(equations.len()).control(control.clone());
+            Ideal::new(equations.clone()).in_variables(equations.len()).control(control.clone());
         // A question about a number has no way to be refused.
         ideal.max_roots = Limit::NONE;
         let found = match verified(&ideal, 0, &equations) {

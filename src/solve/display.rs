@@ -8,6 +8,9 @@ use crate::{Real, Side};
 /// Unsettled supports past this many are only counted.
 const OPEN_SUPPORTS_SHOWN: usize = 12;
 
+/// The points of an undecided set past this many are only counted.
+const PARTIAL_POINTS_SHOWN: usize = 200;
+
 /// A number to the precision that `f` was given.
 pub(crate) fn number(f: &fmt::Formatter<'_>, value: &Real) -> String {
     f.precision().map_or_else(|| value.to_string(), |digits| format!("{value:.digits$}"))
@@ -50,8 +53,18 @@ impl Solutions {
         }
     }
 
-    /// The infinite pieces and the open supports.
+    /// The points that get a row.
+    pub(crate) fn shown(&self) -> &[Solution] {
+        let partial =
+            self.points.get(..PARTIAL_POINTS_SHOWN).filter(|_| self.status() == Status::Undecided);
+        partial.unwrap_or(&self.points)
+    }
+
+    /// What follows the rows: the infinite pieces and the open supports.
     pub(crate) fn write_rest(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.shown().len() < self.points.len() {
+            write!(f, "\n  and {} more", self.points.len() - self.shown().len())?;
+        }
         self.pieces.iter().try_for_each(|piece| self.write_piece(f, piece))?;
         for pattern in self.open.iter().take(OPEN_SUPPORTS_SHOWN) {
             write!(f, "\nLeft open: {}", self.describe(pattern))?;
@@ -96,7 +109,7 @@ impl fmt::Display for Solutions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_summary(f, ["solution", "solutions"])?;
         if !self.points.is_empty() {
-            let rows = self.points.iter().map(|point| {
+            let rows = self.shown().iter().map(|point| {
                 let mark = (point.is_isolated && self.status() == Status::Infinite)
                     .then(|| "(isolated)".into());
                 point.coordinates.iter().map(|x| number(f, x)).chain(mark).collect()

@@ -6,7 +6,7 @@
 //! assert_eq!(pcp.least_norm_solutions()?.points()[0].coordinates(), [1, 1]);
 //!
 //! let least = pcp.least_norm_representation()?;
-//! let (t, point) = &least.minimisers()[0];
+//! let (t, point) = &least.minimizers()[0];
 //! assert_eq!(point, &[1, 1]);
 //! assert_eq!(least.phi().evaluate(&t.to_rational().unwrap()), 2);
 //! # Ok::<(), polycp::Error>(())
@@ -69,15 +69,15 @@ impl LeastNormRepresentation {
     }
 
     /// Each real root of w at which φ is least, in increasing order, with its solution.
-    pub fn minimisers(&self) -> Vec<(Real, Vec<Real>)> {
-        to_the_end(|control| self.minimisers_with(control))
+    pub fn minimizers(&self) -> Vec<(Real, Vec<Real>)> {
+        to_the_end(|control| self.minimizers_with(control))
     }
 
-    /// [`minimisers`](Self::minimisers), which `control` can stop.
+    /// [`minimizers`](Self::minimizers), which `control` can stop.
     ///
     /// # Errors
     /// If it is interrupted.
-    pub fn minimisers_with(&self, control: &Control) -> Result<Vec<(Real, Vec<Real>)>> {
+    pub fn minimizers_with(&self, control: &Control) -> Result<Vec<(Real, Vec<Real>)>> {
         let mut functions = self.representation.coordinates();
         functions.push(squared_norm(&self.representation));
         let mut points = self.representation.at_real_roots(functions, control)?;

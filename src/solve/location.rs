@@ -53,7 +53,10 @@ impl Sample {
             Location::Certified(point) if point.algebra.is_whole_problem => {
                 self.location.value(function)
             }
-            _ => self.location.value(&Arc::new(function.compose(|i| (*self.embedding[i]).clone()))),
+            _ => {
+                let rest = function.specialize(|i| self.coordinates[i].known_rational());
+                self.location.value(&Arc::new(rest.compose(|i| (*self.embedding[i]).clone())))
+            }
         }
     }
 }

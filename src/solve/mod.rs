@@ -30,7 +30,6 @@ mod solutions;
 mod solver;
 pub mod sparse;
 
-pub use crate::problem::Goal;
 pub use solution::{Piece, Solution};
 pub use solutions::{Completeness, Solutions, Status};
 

@@ -98,6 +98,11 @@ impl Piece {
         self.dimension
     }
 
+    /// Whether it belongs to a least-norm set, so that having that norm is one more condition.
+    pub fn is_least_norm(&self) -> bool {
+        self.is_least_norm
+    }
+
     /// Whether all its conditions are affine.
     pub fn is_polyhedron(&self) -> bool {
         !self.is_least_norm
@@ -105,9 +110,11 @@ impl Piece {
     }
 
     pub(super) fn new(conditions: &Conditions<'_>, dimension: usize) -> Self {
-        let tidy = |list: &[Polynomial]| {
+        let tidy = |list: &[Polynomial], are_equations: bool| {
             let mut kept = Vec::new();
             for polynomial in list.iter().filter(|p| p.degree() > 0).map(Polynomial::primitive) {
+                let polynomial =
+                    if are_equations { polynomial.monic().primitive() } else { polynomial };
                 if !kept.contains(&polynomial) {
                     kept.push(polynomial);
                 }
@@ -115,7 +122,7 @@ impl Piece {
             kept
         };
         let (equations, inequalities) =
-            (tidy(&conditions.equations), tidy(&conditions.inequalities));
+            (tidy(&conditions.equations, true), tidy(&conditions.inequalities, false));
         Self {
             sides: conditions.face.clone(),
             equations,

@@ -105,12 +105,12 @@ impl Solutions {
         &self.open
     }
 
-    pub(super) fn new(variables: Vec<String>) -> Self {
+    pub(crate) fn new(variables: Vec<String>) -> Self {
         let (points, pieces, open) = Default::default();
         Self { variables, points, pieces, is_probable: false, open, stopped_by: None }
     }
 
-    pub(super) fn abandon(&mut self, reason: Error) {
+    pub(crate) fn abandon(&mut self, reason: Error) {
         self.open = vec![vec![None; self.variables.len()]];
         self.stopped_by.get_or_insert(reason);
     }

@@ -51,7 +51,7 @@ fn cancelling_stops_the_engine_in_each_stage() {
         let outcome = cancelled_in(square(6, 2, 1), stage, 1).univariate_representation();
         assert_eq!(outcome, Err(Interruption::Cancelled.into()));
     }
-    let stopped = Control::new().timeout(std::time::Duration::ZERO);
+    let stopped = Control::new().deadline_in(std::time::Duration::ZERO);
     assert_eq!(
         real::roots_with(&"t^2 - 2".parse().unwrap(), &stopped),
         Err(Interruption::Deadline.into())

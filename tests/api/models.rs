@@ -1,6 +1,5 @@
 use polycp::model::{Game, Program};
 use polycp::poly::{Float, rational};
-use polycp::solve::Goal;
 use polycp::{Completeness, Control, Pcp, Rational, Status, variables};
 
 use crate::listed;
@@ -53,7 +52,7 @@ fn a_large_monotone_problem_is_solved_by_pivoting() {
 #[test]
 fn mckelvey_and_mclennans_game_has_nine_equilibria() {
     let payoffs = [[9, 8, 12], [0; 3], [0; 3], [9, 8, 2], [0; 3], [3, 4, 6], [3, 4, 6], [0; 3]];
-    let equilibria = Game::new(&[2, 2, 2], payoffs).unwrap().equilibria().unwrap();
+    let equilibria = Game::new(&[2, 2, 2], payoffs).unwrap().equilibria();
     assert_eq!((equilibria.points().len(), equilibria.solutions().status()), (9, Status::Finite));
     let mixed = equilibria.solutions().points().iter().filter(|point| point.support().len() == 6);
     assert_eq!(mixed.count(), 2);
@@ -81,10 +80,8 @@ fn equilibria_are_the_solutions_of_the_games_own_problem() {
         let pcp = (0..3).fold(Pcp::new((0..3).map(advantage)), |pcp, k| {
             pcp.bounds(k, polycp::Bounds::between(0, 1))
         });
-        let (expected, found) = (
-            pcp.solutions().unwrap(),
-            Game::new(&[2, 2, 2], payoffs).unwrap().equilibria().unwrap(),
-        );
+        let (expected, found) =
+            (pcp.solutions().unwrap(), Game::new(&[2, 2, 2], payoffs).unwrap().equilibria());
         assert_eq!(found.solutions().status(), expected.status());
         statuses.insert(expected.status());
         if expected.status() == Status::Finite {
@@ -102,8 +99,8 @@ fn equilibria_are_the_solutions_of_the_games_own_problem() {
 fn a_continuum_of_equilibria_is_reported_as_one() {
     // The row player is indifferent, and the column player matches.
     let game = Game::bimatrix([[0, 0], [0, 0]], [[1, 0], [0, 1]]).unwrap();
-    assert_eq!(game.equilibria().unwrap().solutions().status(), Status::Infinite);
-    let least = game.equilibria_with(Goal::LeastNorm, &Control::new()).unwrap();
+    assert_eq!(game.equilibria().solutions().status(), Status::Infinite);
+    let least = game.least_norm_equilibria_with(&Control::new());
     assert_eq!(listed(least.solutions()), ["(1/2, 1/2, 1/2, 1/2)"]);
     assert_eq!(least.points()[0].payoffs()[1], Rational::from_signeds(1, 2));
 }

@@ -80,7 +80,7 @@ fn phi_is_the_squared_norm_modulo_w() {
         );
 
         let mut minimisers: Vec<_> =
-            least.minimisers().into_iter().map(|(_, point)| point).collect();
+            least.minimizers().into_iter().map(|(_, point)| point).collect();
         minimisers.sort();
         minimisers.dedup();
         let expected = pcp(text).least_norm_solutions().unwrap();
@@ -111,7 +111,7 @@ fn omega_and_its_factors_meet_their_definitions() {
 fn with_no_solution_nothing_is_optimal_and_the_compact_w_is_one() {
     let unsolvable = pcp("x: -x^2 - 1; y: y - x - 1");
     assert!(unsolvable.sparse_representation().unwrap().omega().is_empty());
-    assert!(unsolvable.least_norm_representation().unwrap().minimisers().is_empty());
+    assert!(unsolvable.least_norm_representation().unwrap().minimizers().is_empty());
     assert_eq!(unsolvable.compact_representation().unwrap().w(), Univariate::constant(1));
     assert!(listed(&unsolvable.sparse_solutions().unwrap()).is_empty());
 }

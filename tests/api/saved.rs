@@ -57,7 +57,7 @@ fn version_1_still_opens() {
     let representation: Representation = from_value(version_1("representation")).unwrap();
     assert_eq!(representation.real_points()[0].1, [1, 1]);
     assert_eq!(
-        from_value::<LeastNormRepresentation>(version_1("least_norm")).unwrap().minimisers().len(),
+        from_value::<LeastNormRepresentation>(version_1("least_norm")).unwrap().minimizers().len(),
         4
     );
     assert_eq!(

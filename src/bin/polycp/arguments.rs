@@ -129,7 +129,7 @@ impl From<Syntax> for representation::Syntax {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, at least 0")
+    duration.ok_or("expected a number of seconds from 0 to 1e19")
 }
 
 fn form(text: &str) -> polycp::Result<Form> {

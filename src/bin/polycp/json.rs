@@ -3,13 +3,11 @@
 use polycp::model::{Equilibria, Game};
 use polycp::poly::Univariate;
 use polycp::solve::copositive::{Perturbed, Verdict};
-use polycp::{Completeness, Control, Polynomial, Rational, Real, Result, Side, Solutions, Status};
+use polycp::{Completeness, Control, Polynomial, Rational, Result, Side, Solutions, Status};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-fn decimals(numbers: &[Real], digits: usize) -> Value {
-    numbers.iter().map(|x| x.to_decimal(digits)).collect()
-}
+use crate::digits::Digits;
 
 pub fn fractions(numbers: &[Rational]) -> Value {
     numbers.iter().map(ToString::to_string).collect()
@@ -38,13 +36,20 @@ fn side(side: Option<Side>) -> &'static str {
     }
 }
 
-pub fn solutions(solutions: &Solutions, digits: usize) -> Value {
-    let names = solutions.variables();
-    let points = solutions.points().par_iter().map(|point| {
-        Value::from_iter([
-            ("x", decimals(point.coordinates(), digits)),
-            ("isolated", point.is_isolated().into()),
-        ])
+/// `extra` gives a further field for each point. Points whose digits run out of time are counted as
+/// omitted, and make the answer partial.
+pub fn solutions(
+    solutions: &Solutions,
+    digits: &Digits,
+    extra: impl Fn(usize) -> Result<Option<(&'static str, Value)>> + Sync,
+) -> Value {
+    let (names, all) = (solutions.variables(), solutions.points());
+    let points = digits.first(all.len(), |k| {
+        let fields = [
+            ("x", digits.of(all[k].coordinates())?.into()),
+            ("isolated", all[k].is_isolated().into()),
+        ];
+        Ok(fields.into_iter().chain(extra(k)?).collect::<Value>())
     });
     let texts =
         |list: &[Polynomial]| list.iter().map(|p| p.display(names).to_string()).collect::<Value>();
@@ -54,6 +59,7 @@ pub fn solutions(solutions: &Solutions, digits: usize) -> Value {
             "sides": piece.sides().iter().copied().map(Some).map(side).collect::<Value>(),
             "dimension": piece.dimension().to_string(),
             "polyhedron": piece.is_polyhedron(),
+            "least_norm": piece.is_least_norm(),
             "equations": texts(piece.equations()),
             "inequalities": texts(piece.inequalities()),
         })
@@ -69,30 +75,37 @@ pub fn solutions(solutions: &Solutions, digits: usize) -> Value {
         "pieces": pieces.collect::<Value>(),
         "open": open.collect::<Value>(),
     });
-    value["solutions"] = Value::Array(points.collect());
+    if points.len() < all.len() {
+        value["status"] = Status::Undecided.to_string().into();
+        value["completeness"] = Completeness::Partial.to_string().into();
+        value["omitted"] = (all.len() - points.len()).to_string().into();
+    }
+    value["solutions"] = Value::Array(points);
     value
 }
 
-pub fn equilibria(game: &Game, equilibria: &Equilibria, digits: usize) -> Value {
-    let mut value = solutions(equilibria.solutions(), digits);
+pub fn equilibria(game: &Game, equilibria: &Equilibria, digits: &Digits) -> Value {
+    let payoffs =
+        |k: usize| Ok(Some(("payoffs", digits.of(equilibria.points()[k].payoffs())?.into())));
+    let mut value = solutions(equilibria.solutions(), digits, payoffs);
     value["title"] = game.title().into();
     value["players"] = game.players().into();
     value["strategies"] = game.strategies().into();
-    for (k, point) in equilibria.points().iter().enumerate() {
-        value["solutions"][k]["payoffs"] = decimals(point.payoffs(), digits);
-    }
     value
 }
 
-pub fn perturbed(perturbed: &Perturbed, digits: usize) -> Value {
+pub fn perturbed(perturbed: &Perturbed, digits: &Digits) -> Value {
     let verdict = |verdict: &Verdict| match verdict {
         Verdict::Fails(witness) => {
-            json!({"verdict": "fails", "witness": decimals(witness, digits)})
+            json!({"verdict": "fails", "witness": witness.iter().map(|x| x.to_decimal(digits.count)).collect::<Value>()})
         }
         other => json!({"verdict": other.to_string()}),
     };
+    let residual = |k: usize| {
+        Ok(Some(("residual", digits.of(&perturbed.residuals()[k..=k])?.concat().into())))
+    };
     let (mut value, hypotheses) =
-        (solutions(perturbed.solutions(), digits), perturbed.hypotheses());
+        (solutions(perturbed.solutions(), digits, residual), perturbed.hypotheses());
     value["a"] = fractions(perturbed.a());
     value["hypotheses"] = json!({
         "hold": hypotheses.hold(),
@@ -100,8 +113,5 @@ pub fn perturbed(perturbed: &Perturbed, digits: usize) -> Value {
         "copositive": verdict(hypotheses.is_copositive()),
         "leading_form_copositive": verdict(hypotheses.leading_form_is_copositive()),
     });
-    for (k, residual) in perturbed.residuals().iter().enumerate() {
-        value["solutions"][k]["residual"] = residual.to_decimal(digits).into();
-    }
     value
 }

@@ -1,26 +1,23 @@
 //! The `polycp` command: reads a file, calls the library, prints the answer.
 
 mod arguments;
+mod digits;
 mod json;
 mod represent;
 mod terminal;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use arguments::{Arguments, Command, Perturb, Solve};
 use clap::Parser;
+use digits::Digits;
 use polycp::model::Game;
-use polycp::solve::Goal;
 use polycp::solve::copositive::Perturbation;
-use polycp::{Control, Error, Method, Pcp, Real, Result, Solutions, Status, limits};
-use rayon::prelude::*;
-
-/// How long the digits of a partial answer may take.
-const GRACE: Duration = Duration::from_millis(600);
+use polycp::{Control, Error, Method, Pcp, Result, Solutions, Status, limits};
 
 /// An answer, ready to print.
 enum Output {
@@ -41,7 +38,7 @@ fn main() -> ExitCode {
     let mut control =
         Control::new().seed(arguments.seed).cancellation(&terminal::cancel_on_ctrl_c());
     if let Some(timeout) = arguments.timeout {
-        control = control.timeout(timeout);
+        control = control.deadline_in(timeout);
     }
     let (control, bar) = terminal::with_progress_bar(control);
     let pool =
@@ -74,40 +71,34 @@ fn run(arguments: &Arguments, control: Control) -> Result<(Output, Exit)> {
 }
 
 fn solve(options: &Solve, json: bool, control: Control) -> Result<(Output, Exit)> {
-    let (bytes, digits) = (read(&options.file)?, options.precision.digits.into());
-    let goal = match options {
-        Solve { least_norm: true, .. } => Goal::LeastNorm,
-        Solve { sparse: true, .. } => Goal::Sparsest,
-        _ => Goal::All,
-    };
+    let bytes = read(&options.file)?;
+    let digits = || Digits::new(options.precision.digits, &control);
     if Game::is_nfg(&bytes) {
         let game = Game::from_bytes(&bytes)?;
-        let equilibria = game.equilibria_with(goal, &control)?;
-        settle(
-            equilibria.solutions(),
-            equilibria.points().iter().flat_map(|e| e.payoffs()),
-            digits,
-            &control,
-        )?;
-        let output = match json {
-            true => Output::Json(json::equilibria(&game, &equilibria, digits)),
-            false => Output::Text(format!("{equilibria:.digits$}")),
+        let equilibria = match options {
+            Solve { algebra: true, .. } => Err(Error::Invalid("--algebra is not for games".into())),
+            Solve { least_norm: true, .. } => Ok(game.least_norm_equilibria_with(&control)),
+            Solve { sparse: true, .. } => Ok(game.sparse_equilibria_with(&control)),
+            _ => Ok(game.equilibria_with(&control)),
+        }?;
+        return match json {
+            true => Ok(listed(json::equilibria(&game, &equilibria, &digits()))),
+            false => table(&equilibria, equilibria.solutions(), &digits()),
         };
-        return Ok((output, exit_for(equilibria.solutions())));
     }
     let method = if options.algebra { Method::Algebra } else { Method::Automatic };
     let pcp = Pcp::from_bytes(&bytes)?.control(control.clone()).method(method);
-    let solutions = match goal {
-        Goal::LeastNorm => pcp.least_norm_solutions(),
-        Goal::Sparsest => pcp.sparse_solutions(),
+    let solutions = match options {
+        Solve { least_norm: true, .. } => pcp.least_norm_solutions(),
+        Solve { sparse: true, .. } => pcp.sparse_solutions(),
         _ => pcp.solutions(),
-    }?;
-    settle(&solutions, [], digits, &control)?;
-    let output = match json {
-        true => Output::Json(json::solutions(&solutions, digits)),
-        false => Output::Text(format!("{solutions:.digits$}")),
     };
-    Ok((output, exit_for(&solutions)))
+    // Freeing millions of numbers would only delay the exit.
+    let solutions = &*Box::leak(Box::new(solutions?));
+    match json {
+        true => Ok(listed(json::solutions(solutions, &digits(), |_| Ok(None)))),
+        false => table(solutions, solutions, &digits()),
+    }
 }
 
 fn perturb(options: &Perturb, json: bool, control: Control) -> Result<(Output, Exit)> {
@@ -116,30 +107,27 @@ fn perturb(options: &Perturb, json: bool, control: Control) -> Result<(Output, E
         given.or(options.radius.clone().map(Perturbation::Within)).unwrap_or_default();
     let perturbed =
         problem(&options.file)?.control(control.clone()).perturbed_solutions(&perturbation)?;
-    let digits = options.precision.digits.into();
-    settle(perturbed.solutions(), perturbed.residuals(), digits, &control)?;
-    let output = match json {
-        true => Output::Json(json::perturbed(&perturbed, digits)),
-        false => Output::Text(format!("{perturbed:.digits$}")),
-    };
-    Ok((output, exit_for(perturbed.solutions())))
+    let digits = Digits::new(options.precision.digits, &control);
+    match json {
+        true => Ok(listed(json::perturbed(&perturbed, &digits))),
+        false => table(&perturbed, perturbed.solutions(), &digits),
+    }
 }
 
-/// Does the work behind the digits while it can still be stopped. The numbers remember it.
-fn settle<'a>(
-    solutions: &'a Solutions,
-    others: impl IntoIterator<Item = &'a Real>,
-    digits: usize,
-    control: &Control,
-) -> Result<()> {
-    let numbers: Vec<_> =
-        solutions.points().iter().flat_map(|point| point.coordinates()).chain(others).collect();
-    let grace = control.interruption().map(|_| Control::new().timeout(GRACE));
-    let control = grace.as_ref().unwrap_or(control);
-    numbers
-        .par_iter()
-        .with_min_len(64)
-        .try_for_each(|x| x.to_decimal_with(digits, control).map(drop))
+fn listed(value: serde_json::Value) -> (Output, Exit) {
+    let exit = if value["status"] == Status::Undecided.to_string() {
+        Exit::Undecided
+    } else {
+        Exit::Answered
+    };
+    (Output::Json(value), exit)
+}
+
+fn table(answer: &impl Display, solutions: &Solutions, digits: &Digits) -> Result<(Output, Exit)> {
+    digits.prepare(solutions)?;
+    let exit =
+        if solutions.status() == Status::Undecided { Exit::Undecided } else { Exit::Answered };
+    Ok((Output::Text(format!("{answer:.*}", digits.count)), exit))
 }
 
 fn problem(path: &Path) -> Result<Pcp> {
@@ -162,10 +150,6 @@ fn read(path: &Path) -> Result<Vec<u8>> {
         _ => File::open(path).and_then(|mut file| read(&mut file)),
     };
     outcome.map(|_| bytes).map_err(|error| Error::Invalid(format!("cannot read {path:?}: {error}")))
-}
-
-fn exit_for(solutions: &Solutions) -> Exit {
-    if solutions.status() == Status::Undecided { Exit::Undecided } else { Exit::Answered }
 }
 
 fn failure(error: &Error, arguments: &Arguments) -> (Option<Output>, Exit) {

@@ -81,6 +81,9 @@ fn to_text(
     (numerators, denominator): (Vec<Univariate>, Univariate),
     extra: Extra,
 ) -> String {
+    if representation.degree() == 0 {
+        return "There is no solution: w(t) = 1.".into();
+    }
     let is_plain = denominator == Univariate::constant(1);
     let ratio =
         |p: &Univariate| if is_plain { p.summary() } else { format!("({}) / d(t)", p.summary()) };

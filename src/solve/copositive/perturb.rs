@@ -1,6 +1,7 @@
 //! Solving f + a.
 
 use std::fmt;
+use std::time::Duration;
 
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Abs;
@@ -9,11 +10,14 @@ use super::Hypotheses;
 use crate::problem::Problem;
 use crate::representation::check_d0;
 use crate::solve::display::{number, table};
-use crate::solve::{Solution, Solutions, Solver};
+use crate::solve::{Observed, Solution, Solutions, Solver};
 use crate::{Control, Error, Polynomial, Real, Result, Side};
 
 /// A random coordinate of a is a multiple of its largest size over this.
 const GRID: i64 = 1_000_000;
+
+/// How long the residuals of a partial answer may take.
+const GRACE: Duration = Duration::from_millis(200);
 
 /// The vector a that is added to f.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,20 +83,20 @@ impl Perturbed {
                 [-f, f.clone(), above.unwrap_or_default(), below.unwrap_or_default()]
             },
         );
-        let found = solver.solve(&perturbed, &observed.collect::<Vec<_>>());
-        let points = found.solutions.points().iter().zip(&found.values);
-        // The few points of a stopped search still get their residuals.
-        let unstopped = Control::new();
-        let patience = if control.interruption().is_some() { &unstopped } else { control };
-        let residuals =
-            points.map(|(point, values)| residual(problem, &a, point, values, patience));
-        let residuals = residuals.collect::<Result<_>>()?;
-        Ok(Self {
-            a,
-            solutions: found.solutions,
-            residuals,
-            hypotheses: Hypotheses::of(problem, control),
-        })
+        let Observed { mut solutions, values } =
+            solver.solve(&perturbed, &observed.collect::<Vec<_>>());
+        // Points are kept for as long as there is time for their residuals.
+        let grace = control.interruption().map(|_| Control::new().deadline_in(GRACE));
+        let (patience, mut residuals) = (grace.as_ref().unwrap_or(control), Vec::new());
+        let outcome = solutions.points.iter().zip(&values).try_for_each(|(point, values)| {
+            patience.check()?;
+            residual(problem, &a, point, values, patience).map(|residual| residuals.push(residual))
+        });
+        if let Err(reason) = outcome {
+            solutions.points.truncate(residuals.len());
+            solutions.abandon(reason);
+        }
+        Ok(Self { a, solutions, residuals, hypotheses: Hypotheses::of(problem, control) })
     }
 }
 
@@ -163,7 +167,7 @@ impl fmt::Display for Perturbed {
         self.solutions.write_summary(f, ["solution of f + a", "solutions of f + a"])?;
         if !self.residuals.is_empty() {
             let header = [self.solutions.variables(), &["residual in f".to_owned()]].concat();
-            let points = self.solutions.points().iter().zip(&self.residuals);
+            let points = self.solutions.shown().iter().zip(&self.residuals);
             let rows = points.map(|(point, r)| {
                 point.coordinates().iter().chain([r]).map(|x| number(f, x)).collect()
             });

@@ -118,7 +118,7 @@ impl Region {
 
     fn ideal(&self, control: &Control) -> Ideal {
         Ideal::new(self.equations.iter().cloned())
-            .variables(self.variables())
+            .in_variables(self.variables())
             .control(control.clone())
     }
 
