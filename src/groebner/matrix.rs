@@ -80,11 +80,13 @@ impl Matrix {
         random: &mut fastrand::Rng,
         control: &Control,
     ) -> Result<()> {
-        let batch = if self.is_large() { rayon::current_num_threads() } else { 1 };
+        let threads = if self.is_large() { rayon::current_num_threads() } else { 1 };
         let mut echelon: Vec<(usize, Vec<Lanes>)> = Vec::new();
         let mut random = random.fork();
         'vectors: while echelon.len() < self.targets.len() {
             control.check()?;
+            // A high rank so far makes a few vectors too many cheaper than waking threads for each.
+            let batch = if threads > 1 { threads * (1 + echelon.len() / 12) } else { 1 };
             let seeds: Vec<_> = (0..batch).map(|_| random.u64(..)).collect();
             let values = |&seed: &u64| self.values_of_targets(store, field, seed);
             let vectors: Vec<_> = match batch {

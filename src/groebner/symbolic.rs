@@ -9,7 +9,7 @@ use super::pairs::Lead;
 use crate::{Result, limits};
 
 /// Rows are expanded this many at a time, so that each batch finds most of its monomials known.
-const ROWS_PER_BATCH: usize = 128;
+const ROWS_PER_BATCH: usize = 512;
 
 /// A thread takes rows with about this many entries in all.
 const ENTRIES_PER_TASK: usize = 4096;
