@@ -25,13 +25,18 @@ const FOLDER: &str = env!("CARGO_TARGET_TMPDIR");
 fn main() -> Outcome<()> {
     let arguments: Vec<_> = env::args().skip(1).filter(|word| word != "--bench").collect();
     let Some((race, names)) = arguments.split_first() else {
-        println!("Name a race (solve, represent, engine, isolate or threads) and some problems.");
+        println!(
+            "Name a race (solve, represent, engine, isolate, threads or write) and some problems."
+        );
         return Ok(());
     };
     for name in names {
         let pcp = families::named(name).ok_or("no such problem")?;
         let file = Path::new(FOLDER).join(format!("{name}.pcp"));
         fs::write(&file, pcp.to_string())?;
+        if race == "write" {
+            continue;
+        }
         let own = |verb: &str, threads: &str| {
             seconds(Command::new(env!("CARGO_BIN_EXE_polycp")).arg(verb).arg(&file).args([
                 "--json",
