@@ -10,7 +10,7 @@ use super::explore::Explorer;
 use super::ledger::{Findings, Ledger, step_cost};
 use super::root::CertifiedRoot;
 use super::system::System;
-use crate::problem::{Face, Goal};
+use crate::problem::{Face, Goal, faces};
 use crate::{Bounds, Control, Error, Polynomial, Side, Stage, limits};
 
 /// The doubles in one Taylor form at most, which keeps a step to milliseconds.
@@ -143,19 +143,14 @@ impl Search<'_> {
 
     /// Leaves every face to the algebra.
     fn give_up(&self) -> Outcome {
-        let sides = |b: &Bounds| if self.interior { &[Side::Inside] } else { b.sides() };
-        let count = self.bounds.iter().try_fold(1usize, |all, b| all.checked_mul(sides(b).len()));
-        let Some(count) = count.filter(|&count| limits::FACES.check(count).is_ok()) else {
-            return Outcome { stopped_by: Some(Error::Limit(limits::FACES)), ..Outcome::default() };
-        };
-        let face = |mut index: usize| {
-            let digit = |sides: &[Side]| {
-                let side = sides[index % sides.len()];
-                index /= sides.len();
-                side
-            };
-            self.bounds.iter().map(sides).map(digit).collect()
-        };
-        Outcome { unsettled: (0..count).map(face).collect(), ..Outcome::default() }
+        if self.interior {
+            let inside = vec![Side::Inside; self.bounds.len()];
+            return Outcome { unsettled: vec![inside], ..Outcome::default() };
+        }
+        let count = self.bounds.iter().fold(1usize, |all, b| all.saturating_mul(b.sides().len()));
+        match limits::FACES.check(count) {
+            Ok(()) => Outcome { unsettled: faces(self.bounds).collect(), ..Outcome::default() },
+            Err(limit) => Outcome { stopped_by: Some(limit), ..Outcome::default() },
+        }
     }
 }

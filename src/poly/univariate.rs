@@ -10,7 +10,6 @@ use malachite::base::polynomial::{Derivative, Evaluate, MakeMonic, Polynomial as
 use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::rational::rational_polynomial::RationalPolynomial;
 use malachite::{Natural, Rational};
-use rayon::prelude::*;
 
 use super::{Polynomial, display, integer};
 use crate::order::Monomial;
@@ -52,9 +51,7 @@ impl Univariate {
 
     /// The coefficients, lowest degree first; none for the zero polynomial.
     pub fn coefficients(&self) -> Vec<Rational> {
-        let denominator = self.0.denominator_ref().into();
-        let numerators = self.numerator().coefficients_asc().par_iter().with_min_len(32);
-        numerators.map(|numerator| Rational::from_integers_ref(numerator, &denominator)).collect()
+        self.0.to_coefficients_asc()
     }
 
     /// The coefficient of t to this power.

@@ -1,6 +1,6 @@
 //! Functions on parametrised points, computed modulo primes and lifted.
 
-use malachite::base::num::arithmetic::traits::{CanonicalPrimitivePart, Height};
+use malachite::base::num::arithmetic::traits::Height;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
@@ -71,7 +71,7 @@ impl Locus<'_> {
         let cover = Cover { locus: self, shift: function.clone(), radicands: Vec::new() };
         let image = |field: &Field| cover.image(&[], field, control);
         let lifted = lift_proved(self.primes(control), control, bound, image)?;
-        Ok(Parametrization::from_lifted(lifted, 0).w.canonical_primitive_part())
+        Ok(Parametrization::from_lifted(lifted, 0).w)
     }
 
     pub(super) fn primes(self, control: &Control) -> Primes {

@@ -20,7 +20,7 @@ impl FaceSolver<'_> {
     pub(super) fn finite(&mut self, region: &Region) -> Result<()> {
         if region.variables() == 1 && !region.equations.is_empty() {
             // Equations that a modular step has added are no proof: the face's own join them.
-            let own = self.conditions.equations.iter().map(|e| e.after(&region.coordinates));
+            let own = self.own_equations(region);
             let all = region.equations.iter().cloned().chain(own).map(|e| e.dense());
             let common =
                 all.fold(IntegerPolynomial::default(), |g, e| integer::gcd(&g, e.numerator()));
@@ -48,8 +48,7 @@ impl FaceSolver<'_> {
         ideal: &Ideal,
         dimension: usize,
     ) -> Result<(usize, usize)> {
-        let own: Vec<_> =
-            self.conditions.equations.iter().map(|e| e.after(&region.coordinates)).collect();
+        let own: Vec<_> = self.own_equations(region).collect();
         let found = verified(ideal, ideal.variables - region.variables(), &own)?;
         let counts = (found.points.degree(), found.multiplicity);
         self.admit_all(region, found.points, dimension)?;

@@ -134,6 +134,11 @@ impl FaceSolver<'_> {
         samples.any(|sample| goal == Goal::Any || (self.stops_at_continuum && sample.dimension > 0))
     }
 
+    /// The face's equations as they were given, in the variables of `region`.
+    fn own_equations(&self, region: &Region) -> impl Iterator<Item = Polynomial> {
+        self.conditions.equations.iter().map(|equation| equation.after(&region.coordinates))
+    }
+
     fn explore(&mut self, region: Region, goal: Goal, searches: bool) -> Result<()> {
         self.control.check()?;
         if self.is_done(goal) {
@@ -149,11 +154,11 @@ impl FaceSolver<'_> {
             return Ok(());
         }
         let Some(region) = region.reduced(self.control)? else { return Ok(()) };
-        if searches && is_small && !region.is_affine() && self.search(&region)? {
-            return Ok(());
-        }
         if region.is_affine() {
             return self.polyhedron(&region, goal);
+        }
+        if searches && is_small && self.search(&region)? {
+            return Ok(());
         }
         match self.finite(&region) {
             Err(Error::NotZeroDimensional) => self.stratify(region, goal),
@@ -174,9 +179,7 @@ impl FaceSolver<'_> {
             found => found,
         };
         let Some((point, dimension)) = found else { return Ok(()) };
-        let is_root =
-            |equation: &Polynomial| equation.after(coordinates).at(&point) == Rational::ZERO;
-        if self.conditions.equations.iter().all(is_root) {
+        if self.own_equations(region).all(|equation| equation.at(&point) == Rational::ZERO) {
             self.admit(region, [Location::Rational(point)], dimension)?;
         }
         Ok(())
