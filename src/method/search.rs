@@ -16,8 +16,7 @@ pub(crate) struct Search<'a> {
     pub bounds: &'a [Bounds],
     /// Whether to search only the face with every variable inside. No variable is fixed then.
     pub interior: bool,
-    /// Polynomials that must be nonnegative at a solution. Some are meant strictly, so a root is
-    /// listed only where each is positive or the zero polynomial.
+    /// Polynomials that are at least zero at each root that is listed.
     pub inequalities: &'a [Polynomial],
     pub goal: Goal,
 }

@@ -137,3 +137,19 @@ fn many_digits_of_a_searched_root_are_those_of_the_algebra() {
     };
     assert_eq!(digits(Method::Automatic), digits(Method::Algebra));
 }
+
+#[test]
+fn a_root_on_the_edge_of_a_strict_condition_is_no_solution() {
+    let cycle = pcp("x free: x^8 - y; y free: y^8 - z; z free: z^8 - x; where x > 0");
+    for set in [cycle.solutions(), cycle.least_norm_solutions(), cycle.sparse_solutions()] {
+        assert_eq!(listed(&set.unwrap()), ["(1, 1, 1)"]);
+    }
+}
+
+#[test]
+fn the_end_of_a_segment_is_not_isolated() {
+    let problem = pcp("w: w - x + 1; x in [0,2]: x - y + w*x^22; y in [0,2]: x - y + 2*w*y^22");
+    let set = problem.solutions().unwrap();
+    assert_eq!(listed(&set), ["(0, 0, 0)", "(0, 1/2, 1/2)"]);
+    assert!(set.points().iter().all(|point| !point.is_isolated()));
+}

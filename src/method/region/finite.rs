@@ -6,7 +6,7 @@ use malachite::Rational;
 use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::{FaceSolver, Region};
-use crate::answer::{FaceAlgebra, Location, Sample};
+use crate::answer::{FaceAlgebra, Location};
 use crate::groebner::Ideal;
 use crate::method::{Search, Searcher};
 use crate::poly::integer;
@@ -65,16 +65,8 @@ impl FaceSolver<'_> {
         }
         let algebra =
             Arc::new(FaceAlgebra::new(square.into(), bounds.into(), vec![Side::Inside; count]));
-        let embedding = region.coordinates.iter().cloned().map(Arc::new).collect();
-        for root in outcome.roots {
-            let face = self.conditions.face.clone();
-            self.found.samples.push(Sample::new(
-                Location::Certified(algebra.locate(root)),
-                &embedding,
-                face,
-                0,
-            ));
-        }
+        let roots = outcome.roots.into_iter().map(|root| Location::Certified(algebra.locate(root)));
+        self.admit(region, roots, 0)?;
         Ok(true)
     }
 }
