@@ -220,9 +220,9 @@ impl Point for Certified {
         control: &Control,
     ) -> Result<Option<Real>> {
         let function = self.algebra.restrict(function);
-        if let Some(value) =
-            function.to_constant().or_else(|| self.algebra.square().span().value(&function))
-        {
+        if let Some(value) = function.to_constant() {
+            return Ok(Some(value.into()));
+        } else if let Some(value) = self.algebra.square().value_of(&function, control)? {
             return Ok(Some(value.into()));
         }
         let Some(Reduction { images, root }) = self.reduction(control)? else {

@@ -10,7 +10,7 @@ mod piece;
 mod relations;
 mod solution;
 mod solutions;
-mod span;
+
 mod square;
 mod vertices;
 

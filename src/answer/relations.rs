@@ -7,8 +7,7 @@ use std::sync::Arc;
 use malachite::base::num::arithmetic::traits::{Abs, Floor};
 use malachite::{Integer, Rational};
 
-use super::span::Span;
-use super::square::SMALL;
+use super::square::{SMALL, independent};
 use super::{Certified, FaceAlgebra};
 use crate::interval::{Ball, has_full_rank};
 use crate::real::{
@@ -159,7 +158,7 @@ pub(super) fn choose_square(
     control: &Control,
 ) -> Result<Option<[Vec<Polynomial>; 2]>> {
     if equations.len() > near.len() {
-        equations = Span::with_independent(&equations).1;
+        equations = independent(&equations, control)?.1;
     }
     if equations.len() == near.len() || near.len() > SMALL {
         return Ok((equations.len() == near.len()).then_some([equations, Vec::new()]));

@@ -1,11 +1,11 @@
 //! A square system with a regular root, and what its shape alone says about that root.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::OnceLock;
 
-use super::span::Span;
-use crate::Polynomial;
+use crate::matrix::Echelon;
 use crate::real::Height;
+use crate::{Control, Polynomial, Rational, Result};
 
 /// Up to this many unknowns, dense elimination on balls takes milliseconds.
 pub(super) const SMALL: usize = 24;
@@ -15,7 +15,8 @@ pub(crate) struct Square {
     pub unknowns: Vec<usize>,
     pub equations: Vec<Polynomial>,
     height: OnceLock<Height>,
-    span: OnceLock<Span>,
+    /// The monic equations, which are recognised even where elimination has stopped, and their span.
+    span: OnceLock<(HashSet<Polynomial>, Echelon)>,
     /// For each unknown, an equation of its own in which it occurs.
     matching: OnceLock<Option<HashMap<usize, usize>>>,
 }
@@ -40,8 +41,26 @@ impl Square {
         *self.height.get_or_init(|| Height::of_system(&self.equations))
     }
 
-    pub(super) fn span(&self) -> &Span {
-        self.span.get_or_init(|| Span::new(&self.equations))
+    /// The value of `function` where the equations hold, if it is seen to be a combination of them
+    /// plus a constant.
+    pub(super) fn value_of(
+        &self,
+        function: &Polynomial,
+        control: &Control,
+    ) -> Result<Option<Rational>> {
+        let (given, span) = match self.span.get() {
+            Some(known) => known,
+            None => {
+                let span = independent(&self.equations, control)?.0;
+                self.span
+                    .get_or_init(|| (self.equations.iter().map(Polynomial::monic).collect(), span))
+            }
+        };
+        if given.contains(&function.monic()) {
+            return Ok(Some(Rational::default()));
+        }
+        let rest = span.remainder(function, allowance(function.terms().len()), control)?;
+        Ok(rest.and_then(|rest| rest.to_constant()))
     }
 
     /// The products that go into one step of Newton's method, if the matrix is taken as dense.
@@ -116,4 +135,25 @@ impl Square {
 /// A polynomial in these ordered `variables`, with them numbered from 0.
 pub(crate) fn renumber(polynomial: &Polynomial, variables: &[usize]) -> Polynomial {
     polynomial.renamed(|i| variables.partition_point(|&v| v < i))
+}
+
+/// The span of `equations` as far as a tenth of a second finds it, and those of them that were not
+/// found to be combinations of earlier ones.
+pub(super) fn independent(
+    equations: &[Polynomial],
+    control: &Control,
+) -> Result<(Echelon, Vec<Polynomial>)> {
+    let mut span = Echelon::new(allowance(equations.iter().map(|e| e.terms().len()).sum()));
+    let (mut seen, mut kept) = (HashSet::new(), Vec::new());
+    for equation in equations.iter().filter(|e| seen.insert(e.monic())) {
+        if span.insert(equation, control)? != Some(false) {
+            kept.push(equation.clone());
+        }
+    }
+    Ok((span, kept))
+}
+
+/// The products of words that elimination on so many terms may take.
+fn allowance(terms: usize) -> u64 {
+    128 * terms as u64 + 600_000
 }

@@ -1,4 +1,6 @@
-//! The vertices and rays of a polyhedral piece, by the double description method.
+//! The vertices and rays of a polyhedral piece.
+
+use std::cmp::Ordering;
 
 use malachite::base::num::arithmetic::traits::{DivExactAssign, Gcd};
 use malachite::base::num::basic::traits::Zero;
@@ -7,6 +9,7 @@ use malachite::{Integer, Natural, Rational};
 use super::square::renumber;
 use super::{Piece, Solutions};
 use crate::limits::{self, Limit};
+use crate::matrix::{Cone, Cuts, Space};
 use crate::poly::arithmetic::signed_numerator;
 use crate::problem::{Conditions, support};
 use crate::sorting::Arrange;
@@ -74,7 +77,8 @@ impl Solutions {
             }
             row
         };
-        let mut cone = Cone::whole(inside.len() + 1);
+        let axis = |i| (0..=inside.len()).map(|j| Integer::from(i == j)).collect();
+        let mut cone = Cone::whole(&Lattice, (0..=inside.len()).map(axis).collect());
         for equation in piece.equations() {
             cone.remove_line(&row(equation), control)?;
         }
@@ -84,7 +88,8 @@ impl Solutions {
         }
 
         let (mut vertices, mut rays) = (Vec::new(), Vec::new());
-        for vector in cone.into_generators() {
+        let lines = cone.lines.into_iter().flat_map(|line| [Lattice.negated(&line), line]);
+        for vector in cone.rays.into_iter().map(|ray| ray.0).chain(lines) {
             let weight = &vector[inside.len()];
             let mut entries = vector.iter();
             let coordinate = |i| match (face.value(i), *weight == 0) {
@@ -106,120 +111,39 @@ impl Solutions {
     }
 }
 
-/// The span of some lines plus the cone of some rays, none of them redundant.
-struct Cone {
-    lines: Vec<Vec<Integer>>,
-    rays: Vec<Ray>,
-    /// How many inequalities have cut it.
-    cuts: usize,
-    /// Its dimension without the lines, if no inequality has been tight on all of it.
-    pointed: usize,
-}
+/// Vectors and rows of integers.
+struct Lattice;
 
-struct Ray {
-    direction: Vec<Integer>,
-    /// A bit for each inequality, set if it holds with equality.
-    tight: Vec<u64>,
-}
+impl Space for Lattice {
+    type Row = [Integer];
+    type Vector = Vec<Integer>;
 
-impl Ray {
-    fn mark(&mut self, cut: usize, is_tight: bool) {
-        self.tight.resize(cut / 64 + 1, 0);
-        self.tight[cut / 64] |= u64::from(is_tight) << (cut % 64);
-    }
-}
-
-impl Cone {
-    fn whole(size: usize) -> Self {
-        let axis = |i| (0..size).map(|j| Integer::from(i == j)).collect();
-        Self { lines: (0..size).map(axis).collect(), rays: Vec::new(), cuts: 0, pointed: 0 }
+    fn sign(&self, row: &[Integer], vector: &Vec<Integer>) -> Result<Ordering> {
+        Ok(dot(row, vector).cmp(&Integer::ZERO))
     }
 
-    /// Takes out a line on which `row` is not zero, and slides all else along it to where `row` is.
-    /// Returns its positive direction.
-    fn remove_line(&mut self, row: &[Integer], control: &Control) -> Result<Option<Vec<Integer>>> {
-        let Some(k) = self.lines.iter().position(|line| dot(row, line) != 0) else {
-            return Ok(None);
-        };
-        let line = self.lines.remove(k);
-        let line = if dot(row, &line) > 0 { line } else { negated(&line) };
-        for vector in
-            self.lines.iter_mut().chain(self.rays.iter_mut().map(|ray| &mut ray.direction))
-        {
-            if dot(row, vector) != 0 {
-                control.check()?;
-                *vector = crossing(row, &line, vector);
-            }
+    fn negated(&self, vector: &Vec<Integer>) -> Vec<Integer> {
+        vector.iter().map(|x| -x).collect()
+    }
+
+    /// Scaled to coprime integers.
+    fn crossing(
+        &self,
+        row: &[Integer],
+        [positive, other]: [&Vec<Integer>; 2],
+        _: &Cuts,
+    ) -> Result<Vec<Integer>> {
+        let (a, b) = (dot(row, positive), dot(row, other));
+        let mut sum: Vec<_> = positive.iter().zip(other).map(|(p, o)| &a * o - &b * p).collect();
+        let content =
+            Integer::from(sum.iter().fold(Natural::ZERO, |g, x| g.gcd(x.unsigned_abs_ref())));
+        if content > 1 {
+            sum.iter_mut().for_each(|x| x.div_exact_assign(&content));
         }
-        Ok(Some(line))
-    }
-
-    /// Keeps the part where `row` is at least zero.
-    fn cut(&mut self, row: &[Integer], limit: Limit, control: &Control) -> Result<()> {
-        let cut = self.cuts;
-        self.cuts += 1;
-        if let Some(direction) = self.remove_line(row, control)? {
-            self.rays.iter_mut().for_each(|ray| ray.mark(cut, true));
-            let mut ray = Ray { direction, tight: Vec::new() };
-            (0..=cut).for_each(|earlier| ray.mark(earlier, earlier < cut));
-            self.rays.push(ray);
-            self.pointed += 1;
-            return Ok(());
-        }
-        let values: Vec<_> = self.rays.iter().map(|ray| dot(row, &ray.direction)).collect();
-        let below: Vec<_> = (0..values.len()).filter(|&k| values[k] < 0).collect();
-        let mut made = Vec::new();
-        for above in (0..values.len()).filter(|&k| values[k] > 0) {
-            for (step, &below) in below.iter().enumerate() {
-                control.check_every(step + 63)?;
-                if let Some(tight) = self.edge(above, below) {
-                    let direction =
-                        crossing(row, &self.rays[above].direction, &self.rays[below].direction);
-                    made.push(Ray { direction, tight });
-                }
-            }
-            limit.check(values.len() - below.len() + made.len())?;
-        }
-        made.iter_mut().for_each(|ray| ray.mark(cut, true));
-        for (mut ray, value) in self.rays.drain(..).zip(values).filter(|(_, value)| *value >= 0) {
-            ray.mark(cut, value == 0);
-            made.push(ray);
-        }
-        self.rays = made;
-        Ok(())
-    }
-
-    /// The inequalities that are tight on two rays, if no third ray has them all tight too.
-    fn edge(&self, a: usize, b: usize) -> Option<Vec<u64>> {
-        let common = || self.rays[a].tight.iter().zip(&self.rays[b].tight).map(|(a, b)| a & b);
-        let count: u32 = common().map(u64::count_ones).sum();
-        let covers = |ray: &Ray| common().zip(&ray.tight).all(|(common, own)| common & !own == 0);
-        let is_edge = count as usize + 2 >= self.pointed
-            && self.rays.iter().filter(|ray| covers(ray)).nth(2).is_none();
-        is_edge.then(|| common().collect())
-    }
-
-    fn into_generators(self) -> impl Iterator<Item = Vec<Integer>> {
-        let both_ways = self.lines.into_iter().flat_map(|line| [negated(&line), line]);
-        self.rays.into_iter().map(|ray| ray.direction).chain(both_ways)
+        Ok(sum)
     }
 }
 
 fn dot(row: &[Integer], vector: &[Integer]) -> Integer {
     row.iter().zip(vector).filter(|(a, b)| **a != 0 && **b != 0).map(|(a, b)| a * b).sum()
-}
-
-fn negated(vector: &[Integer]) -> Vec<Integer> {
-    vector.iter().map(|x| -x).collect()
-}
-
-/// `other` plus the multiple of `positive` that makes `row` zero, scaled to coprime integers.
-fn crossing(row: &[Integer], positive: &[Integer], other: &[Integer]) -> Vec<Integer> {
-    let (a, b) = (dot(row, positive), dot(row, other));
-    let mut sum: Vec<_> = positive.iter().zip(other).map(|(p, o)| &a * o - &b * p).collect();
-    let content = Integer::from(sum.iter().fold(Natural::ZERO, |g, x| g.gcd(x.unsigned_abs_ref())));
-    if content > 1 {
-        sum.iter_mut().for_each(|x| x.div_exact_assign(&content));
-    }
-    sum
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use malachite::Rational;
-use malachite::base::num::arithmetic::traits::{Height, Reciprocal};
+use malachite::base::num::arithmetic::traits::Height;
 
 use crate::order::Monomial;
 use crate::{Control, Polynomial, Result};
@@ -11,7 +11,7 @@ use crate::{Control, Polynomial, Result};
 /// A basis of a span, in which no two polynomials have the same leading monomial.
 #[derive(Clone)]
 pub(crate) struct Echelon {
-    /// Each leading monomial with the rest of its monic polynomial.
+    /// Monic polynomials, by their leading monomials.
     rows: BTreeMap<Monomial, Polynomial>,
     /// The products of machine words that may still be spent.
     budget: u64,
@@ -24,20 +24,43 @@ impl Echelon {
 
     /// Adds a polynomial, and says whether it is outside the span so far; `None` past the budget.
     pub fn insert(&mut self, polynomial: &Polynomial, control: &Control) -> Result<Option<bool>> {
+        let mut budget = self.budget;
+        let rest = self.reduced(polynomial, 1, &mut budget, control)?;
+        self.budget = budget;
+        Ok(rest.map(|rest| {
+            let leading = rest.terms().next().map(|term| term.0.clone());
+            leading.map(|leading| self.rows.insert(leading, rest.monic())).is_some()
+        }))
+    }
+
+    /// The polynomial less a member of the span, with no leading monomial of that left in it; `None`
+    /// past `budget`.
+    pub fn remainder(
+        &self,
+        polynomial: &Polynomial,
+        mut budget: u64,
+        control: &Control,
+    ) -> Result<Option<Polynomial>> {
+        self.reduced(polynomial, usize::MAX, &mut budget, control)
+    }
+
+    /// Eliminates until none of the first `depth` terms is a leading monomial.
+    fn reduced(
+        &self,
+        polynomial: &Polynomial,
+        depth: usize,
+        budget: &mut u64,
+        control: &Control,
+    ) -> Result<Option<Polynomial>> {
         let mut rest = polynomial.clone();
         loop {
-            let Some((monomial, leading)) = rest.terms().next() else { return Ok(Some(false)) };
-            let monomial = monomial.clone();
-            let tail =
-                Polynomial::from_terms(rest.terms().skip(1).map(|(m, c)| (m.clone(), c.clone())));
-            let Some(row) = self.rows.get(&monomial) else {
-                self.rows.insert(monomial, tail * leading.reciprocal());
-                return Ok(Some(true));
-            };
+            let reducible =
+                rest.terms().take(depth).find_map(|(m, c)| Some((self.rows.get(m)?, c)));
+            let Some((row, factor)) = reducible else { return Ok(Some(rest)) };
             control.check()?;
-            let cost = cost(leading, row.terms().len() + tail.terms().len());
-            let Some(left) = self.budget.checked_sub(cost) else { return Ok(None) };
-            (rest, self.budget) = (tail - row * leading, left);
+            let cost = cost(factor, row.terms().len() + rest.terms().len());
+            let Some(left) = budget.checked_sub(cost) else { return Ok(None) };
+            (rest, *budget) = (&rest - row * factor, left);
         }
     }
 
@@ -63,7 +86,7 @@ impl Echelon {
         // In increasing order, each row holds only variables whose images are final.
         for (monomial, row) in &self.rows {
             control.check()?;
-            let image = -row.after(&images);
+            let image = -Polynomial { terms: row.terms[1..].to_vec() }.after(&images);
             let spent = image.terms().map(|term| cost(term.1, row.terms().len())).sum();
             let Some(left) = self.budget.checked_sub(spent) else { return Ok(None) };
             self.budget = left;

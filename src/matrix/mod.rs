@@ -2,6 +2,7 @@
 
 mod cholesky;
 mod components;
+mod cone;
 mod echelon;
 mod krylov;
 mod lu;
@@ -13,6 +14,7 @@ mod tests;
 
 pub(crate) use cholesky::least_eigenvalue;
 pub(crate) use components::strong_components;
+pub(crate) use cone::{Cone, Cuts, Space};
 pub(crate) use echelon::Echelon;
 pub(crate) use lu::{Lu, Pivoting};
 pub(crate) use solver::{LinearSolver, Ordering};

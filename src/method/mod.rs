@@ -10,6 +10,7 @@ pub(crate) mod region;
 pub(crate) mod resume;
 mod roots;
 mod search;
+mod simplex;
 pub(crate) mod unique;
 
 pub(crate) use roots::{FaceRoots, is_solution};

@@ -6,10 +6,7 @@
 use std::collections::HashSet;
 use std::fmt::{self, Write};
 
-use malachite::Rational;
-use malachite::base::num::basic::traits::Zero;
-
-use super::{Bounds, Problem};
+use super::{Bounds, Problem, is_plainly_nonnegative};
 use crate::Polynomial;
 
 /// A longer name is cut short, since names hold one another and could double at each level.
@@ -116,7 +113,7 @@ impl Problem {
         let mut domains = HashSet::new();
         for definition in &self.definitions {
             let Definition { operation, argument } = definition;
-            let is_signed = is_nonnegative(argument, &self.bounds);
+            let is_signed = is_plainly_nonnegative(argument, &self.bounds);
             if matches!(operation, Operation::Root(_)) && !is_signed && domains.insert(argument) {
                 self.selection.nonnegative.push(argument.clone());
             }
@@ -151,19 +148,4 @@ impl Problem {
         let radicands: HashSet<_> = roots.map(|root| &root.argument).collect();
         self.selection.nonnegative.iter().filter(move |g| !radicands.contains(g))
     }
-}
-
-/// Whether the terms, bounded one by one, show that a polynomial is at least 0 on a box.
-fn is_nonnegative(polynomial: &Polynomial, bounds: &[Bounds]) -> bool {
-    let is_signed = |i: usize| bounds[i].lower().is_some_and(|lower| *lower >= 0);
-    let least = polynomial.terms().map(|(monomial, c)| match monomial.powers().next() {
-        None => Some(c.clone()),
-        Some((i, _)) if monomial.degree() == 1 => {
-            Some(c * if *c > 0 { bounds[i].lower()? } else { bounds[i].upper()? })
-        }
-        _ => (*c > 0 && monomial.powers().all(|(i, e)| e % 2 == 0 || is_signed(i)))
-            .then_some(Rational::ZERO),
-    });
-    let Some(least) = least.collect::<Option<Vec<_>>>() else { return false };
-    least.iter().all(|term| *term >= 0) || least.into_iter().sum::<Rational>() >= 0
 }

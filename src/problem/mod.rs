@@ -5,12 +5,14 @@ mod bounds;
 mod definition;
 mod faces;
 mod selection;
+mod signs;
 
 pub(crate) use blocks::Block;
 pub use bounds::{Bounds, Side};
 pub(crate) use definition::{Definition, Operation};
 pub(crate) use faces::{Conditions, faces, faces_of_weight, support};
 pub(crate) use selection::{Relation, Selection};
+pub(crate) use signs::{Definite, is_plainly_nonnegative, monomial_range, termwise};
 
 use crate::{Error, Polynomial, Result, limits};
 

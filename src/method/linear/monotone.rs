@@ -1,48 +1,26 @@
 //! Monotone problems, whose solution set is one polyhedron.
 
 use super::pairs::{Pairs, force, gap};
-use super::tableau::{Tableau, Unknown};
 use super::{Polyhedron, lemke};
-use crate::order::Monomial;
+use crate::matrix::{Definiteness, Symmetric};
 use crate::problem::Problem;
 use crate::{Control, Polynomial, Result};
 
-/// With f = Mx + q in the variables that are not fixed: rows of M + M' that span its row space,
-/// if it is positive semidefinite.
+/// With f = Mx + q in the variables that are not fixed: the rows of M + M', if that is proved to be
+/// positive semidefinite.
 pub(super) fn symmetric_rows(
     problem: &Problem,
     control: &Control,
 ) -> Result<Option<Vec<Polynomial>>> {
-    let is_moving = |i: usize| !problem.bounds[i].is_fixed();
-    let moving: Vec<_> = (0..problem.size()).filter(|&i| is_moving(i)).collect();
-    let mut terms = vec![Vec::new(); problem.size()];
-    for &i in &moving {
-        for (monomial, a) in problem.functions[i].terms() {
-            for (j, _) in monomial.powers().filter(|power| is_moving(power.0)) {
-                terms[i].push((Monomial::power(j, 1), a.clone()));
-                terms[j].push((Monomial::power(i, 1), a.clone()));
-            }
-        }
-    }
-    let rows: Vec<_> = terms.into_iter().map(Polynomial::from_terms).collect();
-
-    // Symmetric elimination from the last row up, so that the diagonal stays in place.
-    let mut tableau = Tableau::new(&moving, moving.iter().map(|&i| (i, &rows[i])), control)?;
-    let mut spanning = Vec::new();
-    for (k, &i) in moving.iter().enumerate().rev() {
-        control.check_every(k)?;
-        debug_assert_eq!(tableau.columns[k], Unknown::Variable(i));
-        let entries = &tableau.rows[k].entries;
-        if entries[k] > 0 {
-            tableau.pivot(k, k, control)?;
-            spanning.push(rows[i].clone());
-        } else if entries.iter().any(|a| *a != 0) {
-            return Ok(None);
-        }
-        tableau.rows.pop();
-        tableau.remove_column(k);
-    }
-    Ok(Some(spanning))
+    let is_moving = |i: &usize| !problem.bounds[*i].is_fixed();
+    let entries = (0..problem.size()).filter(is_moving).flat_map(|i| {
+        let terms = problem.functions[i].terms();
+        terms.filter_map(move |(m, a)| {
+            Some((i, Some(m.powers().next()?.0).filter(is_moving)?, a.clone()))
+        })
+    });
+    let matrix = Symmetric::doubled(entries);
+    Ok((matrix.definiteness(control)? > Definiteness::Unproved).then(|| matrix.forms().collect()))
 }
 
 /// Adds equations that cut the solution set of a monotone problem out of its feasible set;

@@ -183,7 +183,7 @@ impl Sketch {
             for choice in &path.choices[depth..] {
                 control.check_every(choice.pair)?;
                 let Some((guide, unknown)) = self.homes[choice.slack()] else { continue };
-                match Rc::make_mut(&mut self.guides[guide]).force_zero(unknown, control)? {
+                match Rc::make_mut(&mut self.guides[guide]).force_zero(unknown, control) {
                     Attempt::Done => {}
                     Attempt::Refuted => return Ok(Advice::Close),
                     Attempt::Lost => return Ok(Advice::Lost),

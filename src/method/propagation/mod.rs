@@ -11,7 +11,7 @@ mod part;
 mod relaxation;
 mod resume;
 mod search;
-mod simplex;
+
 #[cfg(test)]
 mod tests;
 

@@ -5,9 +5,9 @@
 
 use super::cell::SparseCell;
 use super::network::Network;
-use super::simplex::Simplex;
 use crate::interval::Interval;
 use crate::matrix::power_of_two;
+use crate::method::simplex::Simplex;
 use crate::sorting::Arrange;
 use crate::{Control, Side};
 
@@ -16,6 +16,9 @@ pub(super) const MAX_COLUMNS: usize = 600;
 
 /// A bound is not optimised once a feasible point has come this near to it, on a scale of 2.
 const NEAR_END: f64 = 0.05;
+
+/// The pivots that one objective may take beyond one for each column.
+const SPARE_PIVOTS: usize = 20;
 
 /// The rows, in coordinates u with x = centre + radius·u, where each |u| ≤ 1.
 struct Relaxation {
@@ -42,7 +45,7 @@ pub(super) fn tighten(
         return Some(());
     }
     (0..network.functions.len()).try_for_each(|row| relaxation.add_function(network, cell, row))?;
-    let mut simplex = Simplex::new(width, &relaxation.rows);
+    let mut simplex = relaxation.simplex();
     let ranges = relaxation.optimize(&mut simplex, control);
     *work +=
         simplex.work / 16 + 4 * relaxation.rows.iter().map(|row| row.0.len() as u64).sum::<u64>();
@@ -142,6 +145,17 @@ impl Relaxation {
         Some(())
     }
 
+    fn simplex(&self) -> Simplex {
+        let width = self.variables.len();
+        let mut tableau = vec![0.0; width * self.rows.len()];
+        for (row, (entries, _)) in tableau.chunks_mut(width).zip(&self.rows) {
+            entries.iter().for_each(|&(j, value)| row[j] = value);
+        }
+        let columns = std::iter::repeat_n(Interval { low: -1.0, high: 1.0 }, width);
+        let ranges = columns.chain(self.rows.iter().map(|row| row.1)).collect();
+        Simplex::new(tableau, vec![0.0; self.rows.len()], ranges)
+    }
+
     /// The range of each column; `None` if the rows contradict each other.
     fn optimize(&self, simplex: &mut Simplex, control: &Control) -> Option<Vec<Interval>> {
         let width = self.variables.len();
@@ -152,7 +166,7 @@ impl Relaxation {
                 return Some(ranges);
             } else if shortfall != 0.0
                 && let Some(multipliers) =
-                    simplex.push(variable, shortfall.signum(), simplex.values[variable] + shortfall)
+                    obstacle(simplex, variable, simplex.values[variable] + shortfall, control)
             {
                 self.combine(&multipliers, None, &mut ranges)?;
             }
@@ -165,7 +179,9 @@ impl Relaxation {
             if (reached[column] * sign).high < 1.0 - NEAR_END
                 && (width < 64 || control.interruption().is_none())
             {
-                if let Some(multipliers) = simplex.push(column, sign, sign * (1.0 - NEAR_END)) {
+                if let Some(multipliers) =
+                    obstacle(simplex, column, sign * (1.0 - NEAR_END), control)
+                {
                     self.combine(&multipliers, Some(column), &mut ranges)?;
                 }
                 reached
@@ -207,4 +223,26 @@ impl Relaxation {
             ranges[column].intersection(rest.over(Interval::point(combination[column]))?)?;
         Some(())
     }
+}
+
+/// If `target` cannot be moved to `goal`: the multipliers of the rows that seem to show it.
+fn obstacle(
+    simplex: &mut Simplex,
+    target: usize,
+    goal: f64,
+    control: &Control,
+) -> Option<Vec<(usize, f64)>> {
+    let width = simplex.nonbasic.len();
+    if simplex.push(target, goal, width + SPARE_PIVOTS, control) {
+        return None;
+    }
+    let weights = simplex
+        .nonbasic
+        .iter()
+        .zip(simplex.slopes(target)?)
+        .map(|(&variable, slope)| (variable, -slope));
+    let rows = weights
+        .chain([(target, 1.0)])
+        .filter(|&(variable, weight)| variable >= width && weight != 0.0);
+    Some(rows.map(|(variable, weight)| (variable - width, weight)).collect())
 }

@@ -10,7 +10,7 @@ use crate::answer::{FaceAlgebra, Location};
 use crate::groebner::Ideal;
 use crate::method::{Search, Searcher};
 use crate::poly::integer;
-use crate::problem::Goal;
+use crate::problem::{Definite, Goal};
 use crate::shape::{Parametrization, all_verified_roots};
 use crate::{Bounds, Polynomial, Result, Side};
 
@@ -80,10 +80,8 @@ impl Region {
         let caps = self.positive.iter().filter(|p| p.degree() == 1).filter_map(|p| {
             let (constant, slope) = (p.constant_term(), p.derivative(variable).constant_term());
             let rest: Polynomial = p - &constant;
-            let falls = matches!(
-                self.definite(&-rest),
-                super::simplify::Definite::Strictly(std::cmp::Ordering::Greater)
-            );
+            let falls =
+                matches!(self.definite(&-rest), Definite::Strictly(std::cmp::Ordering::Greater));
             (falls && slope < 0 && constant > 0).then(|| -constant / slope)
         });
         Bounds { lower: Some(Rational::default()), upper: caps.min() }

@@ -3,19 +3,12 @@
 use std::cmp::Ordering;
 
 use malachite::Rational;
-use malachite::base::num::arithmetic::traits::Sign;
 
 use super::Region;
-use crate::order::{Monomial, Order};
+use crate::matrix::Echelon;
+use crate::order::Monomial;
+use crate::problem::Definite;
 use crate::{Control, Polynomial, Result};
-
-/// What the coefficients alone tell of a polynomial's sign.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Definite {
-    Strictly(Ordering),
-    Weakly(Ordering),
-    Unknown,
-}
 
 impl Region {
     /// Uses signs of coefficients, monomial factors and linear equations; `None` if it is empty.
@@ -38,7 +31,7 @@ impl Region {
             let degrees = |list: &[Polynomial]| list.iter().map(Polynomial::degree).sum::<u32>();
             let before = degrees(&self.equations) + degrees(&self.nonnegative);
             self.remove_squares(control)?;
-            let combined = echelon(&self.equations, control)?;
+            let combined = combinations(&self.equations, control)?;
             if combined.iter().any(|e| matches!(self.definite(e), Definite::Strictly(_))) {
                 return Ok(None);
             }
@@ -54,17 +47,7 @@ impl Region {
     }
 
     pub(super) fn definite(&self, polynomial: &Polynomial) -> Definite {
-        let Some(sign) = polynomial.terms().next().map(|term| term.1.sign()) else {
-            return Definite::Weakly(Ordering::Greater);
-        };
-        let is_nonnegative = |m: &Monomial| m.powers().all(|(i, e)| self.signed[i] || e % 2 == 0);
-        if !polynomial.terms().all(|(m, c)| c.sign() == sign && is_nonnegative(m)) {
-            Definite::Unknown
-        } else if polynomial.terms().any(|(m, _)| m.powers().all(|(i, _)| self.signed[i])) {
-            Definite::Strictly(sign)
-        } else {
-            Definite::Weakly(sign)
-        }
+        Definite::of(polynomial, |i| self.signed[i])
     }
 
     /// The primitive polynomial with the same signs and no factor in the signed variables.
@@ -161,17 +144,13 @@ impl Region {
     }
 }
 
-/// Combinations of the polynomials with the same span and distinct leading monomials.
-fn echelon(polynomials: &[Polynomial], control: &Control) -> Result<Vec<Polynomial>> {
-    let mut rows: Vec<Polynomial> = Vec::new();
+/// Combinations of the polynomials with the same span, each reduced by those before it.
+fn combinations(polynomials: &[Polynomial], control: &Control) -> Result<Vec<Polynomial>> {
+    let (mut span, mut rows) = (Echelon::new(u64::MAX), Vec::new());
     for polynomial in polynomials {
-        let mut row = polynomial.clone();
-        for earlier in &rows {
-            control.check()?;
-            if let Some((monomial, leading)) = earlier.leading_term(Order::Grevlex) {
-                row -= earlier * (row.coefficient(monomial) / leading);
-            }
-        }
+        let row =
+            span.remainder(polynomial, u64::MAX, control)?.unwrap_or_else(|| polynomial.clone());
+        span.insert(&row, control)?;
         rows.extend((!row.is_zero()).then(|| row.primitive()));
     }
     Ok(rows)

@@ -2,13 +2,12 @@
 //! docs/infinite-sets.md shows that nothing is missed.
 
 use super::rational::Graph;
-use super::simplify::Definite;
 use super::{FaceSolver, Region};
 use crate::answer::Location;
 use crate::control::Random;
 use crate::groebner::{GroebnerBasis, Ideal};
 use crate::order::Order;
-use crate::problem::Goal;
+use crate::problem::{Definite, Goal};
 use crate::{Control, Error, Polynomial, Result};
 
 /// A gcd cannot be stopped, and takes some milliseconds for a dense polynomial of this many terms.

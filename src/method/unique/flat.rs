@@ -8,7 +8,7 @@ use malachite::Rational;
 use super::Extent;
 use super::jacobian::Jacobian;
 use super::monotone::Decomposition;
-use super::polyhedron::OffsetPolyhedron;
+use super::polyhedron::{OffsetPolyhedron, TOO_LARGE};
 use super::ranges::{ratio, ridge};
 use crate::interval::Interval;
 use crate::matrix::{Echelon, Symmetric};
@@ -92,7 +92,10 @@ pub(super) fn extent(
     }
     let polyhedron =
         OffsetPolyhedron::new(problem, solution, (dimension, directions.entries, slopes), control)?;
-    Ok(polyhedron.samples(goal)?.map_or(Extent::TooLarge, Extent::Sampled))
+    match polyhedron.samples(goal) {
+        Err(TOO_LARGE) => Ok(Extent::TooLarge),
+        samples => samples.map(Extent::Sampled),
+    }
 }
 
 /// Whether S·d = 0 follows from weight·S·d = 0 along a segment from a point of `point`: the weight

@@ -6,10 +6,11 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Abs;
 
 use super::jacobian::Jacobian;
-use super::ranges::{lower_bound, monomial_range, origin, shifted_range, shifted_terms};
+use super::ranges::{lower_bound, origin, shifted_range, shifted_terms};
 use super::row_scales;
 use crate::matrix::{Definiteness, Symmetric};
 use crate::order::Monomial;
+use crate::problem::monomial_range;
 use crate::{Bounds, Control, Polynomial, Result};
 
 /// Moving the origin may multiply the terms by this, or bring them to this many.

@@ -5,20 +5,20 @@
 //! the g_k and the coordinates of x* as symbols, numbered after t, and only signs need their values.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use malachite::Rational;
 
 use crate::answer::Sample;
 use crate::interval::{Interval, IsolatedRoot};
-use crate::matrix::Echelon;
+use crate::matrix::{Cone, Cuts, Echelon, Space};
 use crate::method::local::{Located, Position};
 use crate::problem::{Goal, Problem, support};
-use crate::{Control, Polynomial, Result, Side, limits};
+use crate::{Control, Error, Polynomial, Result, Side, limits};
 
-/// The sets of conditions that are tried as equations, and the faces that are listed, at most.
-const MAX_SETS: usize = limits::VERTICES.maximum() as usize;
+/// The error of a polyhedron that is too large to describe.
+pub(super) const TOO_LARGE: Error = Error::Limit(limits::VERTICES);
 
 /// The products of words that any one elimination may take.
 const BUDGET: u64 = 1_000_000;
@@ -47,6 +47,12 @@ struct HalfSpace {
     slope: Polynomial,
     /// If it is the distance of a variable to a bound: which.
     bound: Option<(usize, Side)>,
+}
+
+/// A t that is linear in the symbols, or a rational direction.
+pub(super) struct Place {
+    t: Vec<Polynomial>,
+    is_point: bool,
 }
 
 /// A point or a ray: its t, and the conditions that are zero at it or along it.
@@ -113,8 +119,8 @@ impl<'a> OffsetPolyhedron<'a> {
     }
 
     /// A point of each face that the polyhedron meets, with the dimension of its part there; or for
-    /// the least norm, candidates. `None` if it is too large, or the goal needs more than faces.
-    pub fn samples(&self, goal: Goal) -> Result<Option<Vec<Sample>>> {
+    /// the least norm, candidates. It is [`TOO_LARGE`] also if the goal needs more than faces.
+    pub fn samples(&self, goal: Goal) -> Result<Vec<Sample>> {
         let point = self.solution.enclosure();
         let may_vanish = |i: usize| {
             self.problem.bounds[i].allows_zero(Side::Inside)
@@ -123,29 +129,42 @@ impl<'a> OffsetPolyhedron<'a> {
         if self.conditions.len() > Set::BITS as usize
             || goal == Goal::Sparsest && (0..point.len()).any(may_vanish)
         {
-            return Ok(None);
+            return Err(TOO_LARGE);
         }
-        let Some(sets) = self.independent_sets()? else { return Ok(None) };
-        let rank = sets.iter().map(|set| set.count_ones()).max().unwrap_or(0);
-        let (mut points, mut rays) = (BTreeMap::new(), Vec::new());
-        for set in sets {
-            if goal == Goal::LeastNorm || set.count_ones() == rank {
-                let Some(t) = self.point_on(set, goal)? else { return Ok(None) };
-                points.extend(self.if_feasible(t)?.map(|point| (point.tight, point)));
-            } else if set.count_ones() + 1 == rank {
-                let Some(t) =
-                    self.solve(self.members(set).map(|k| self.conditions[k].slope.clone()))?
-                else {
-                    return Ok(None);
-                };
-                rays.extend(self.ray_in(&t)?);
-            }
+        let [points, rays] = self.generators()?;
+        let tells_apart = |k: usize| goal == Goal::LeastNorm || self.conditions[k].bound.is_some();
+        let mut samples = Vec::new();
+        for face in faces(&points, &rays, self.set_of(tells_apart))? {
+            samples.extend(match goal {
+                Goal::LeastNorm => {
+                    self.if_feasible(self.nearest_on(face)?)?.map(|point| self.sample(&point, 0))
+                }
+                _ => Some(self.interior(face, &points, &rays)?),
+            });
         }
-        let points: Vec<_> = points.into_values().collect();
-        match goal {
-            Goal::LeastNorm => Ok(Some(points.iter().map(|point| self.sample(point, 0)).collect())),
-            _ => self.faces(&points, &rays),
+        Ok(samples)
+    }
+
+    /// A point of each smallest face, and the rays.
+    fn generators(&self) -> Result<[Vec<Generator>; 2]> {
+        let axis = |j: usize| Place {
+            t: (0..self.dimension).map(|k| Polynomial::constant(j == k)).collect(),
+            is_point: j == self.dimension,
+        };
+        let mut cone = Cone::whole(self, (0..=self.dimension).map(axis).collect());
+        for row in [None].into_iter().chain((0..self.conditions.len()).map(Some)) {
+            cone.cut(&row, limits::VERTICES, self.control)?;
         }
+        let mut lists = [Vec::new(), Vec::new()];
+        for (Place { t, is_point }, cuts) in cone.rays {
+            lists[usize::from(!is_point)]
+                .push(Generator { t, tight: self.set_of(|k| cuts.has(k + 1)) });
+        }
+        Ok(lists)
+    }
+
+    fn set_of(&self, is_member: impl Fn(usize) -> bool) -> Set {
+        (0..self.conditions.len()).fold(0, |set, k| set | Set::from(is_member(k)) << k)
     }
 
     fn members(&self, set: Set) -> impl Iterator<Item = usize> {
@@ -160,58 +179,48 @@ impl<'a> OffsetPolyhedron<'a> {
         &self.steps[i] + Polynomial::variable(self.dimension + self.conditions.len() + i)
     }
 
-    /// Every set of conditions whose normals are independent.
-    fn independent_sets(&self) -> Result<Option<Vec<Set>>> {
-        let (mut sets, mut pending) = (Vec::new(), vec![(0, 0, Echelon::new(BUDGET))]);
-        while let Some((set, next, span)) = pending.pop() {
-            sets.push(set);
-            for k in next..self.conditions.len() {
-                let mut wider = span.clone();
-                match wider.insert(&self.conditions[k].slope, self.control)? {
-                    Some(is_new) if sets.len() <= MAX_SETS => {
-                        pending.extend(is_new.then_some((set | 1 << k, k + 1, wider)))
-                    }
-                    _ => return Ok(None),
-                }
-            }
-        }
-        Ok(Some(sets))
-    }
-
     /// t where some forms are zero, in the symbols and the entries that they leave free.
-    fn solve(&self, forms: impl Iterator<Item = Polynomial>) -> Result<Option<Vec<Polynomial>>> {
+    fn solve(&self, forms: impl Iterator<Item = Polynomial>) -> Result<Vec<Polynomial>> {
         let images =
             Echelon::kernel_of(forms, self.dimension + self.symbols.len(), BUDGET, self.control)?;
-        Ok(images.map(|images| images[..self.dimension].to_vec()))
+        Ok(images.ok_or(TOO_LARGE)?[..self.dimension].to_vec())
     }
 
     fn at(&self, form: &Polynomial, t: &[Polynomial]) -> Polynomial {
         form.compose(|j| t.get(j).cloned().unwrap_or_else(|| Polynomial::variable(j)))
     }
 
-    /// A t at which the conditions of `set` are zero: for the least norm, the nearest.
-    fn point_on(&self, set: Set, goal: Goal) -> Result<Option<Vec<Polynomial>>> {
-        let mut equations: Vec<_> = self.members(set).map(|k| self.slack(k)).collect();
-        if goal == Goal::LeastNorm {
-            let Some(t) = self.solve(equations.iter().cloned())? else { return Ok(None) };
-            let moving = || (0..self.steps.len()).filter(|&i| !self.steps[i].is_zero());
-            let slope = |j: usize| {
-                moving()
-                    .map(|i| self.coordinate(i) * self.at(&self.steps[i], &t).derivative(j))
-                    .sum()
-            };
-            equations.extend((0..self.dimension).map(slope));
-        }
+    /// One t at which some forms are zero.
+    fn point_on(&self, forms: impl Iterator<Item = Polynomial>) -> Result<Vec<Polynomial>> {
         let zero = Rational::default();
         let pinned =
             |entry: &Polynomial| entry.specialize(|j| (j < self.dimension).then_some(&zero));
-        Ok(self.solve(equations.into_iter())?.map(|t| t.iter().map(pinned).collect()))
+        Ok(self.solve(forms)?.iter().map(pinned).collect())
+    }
+
+    /// The point of least norm on the affine hull of a face.
+    fn nearest_on(&self, face: Set) -> Result<Vec<Polynomial>> {
+        let equations = || self.members(face).map(|k| self.slack(k));
+        let t = self.solve(equations())?;
+        let moving = || (0..self.steps.len()).filter(|&i| !self.steps[i].is_zero());
+        let slope = |j: usize| {
+            moving().map(|i| self.coordinate(i) * self.at(&self.steps[i], &t).derivative(j)).sum()
+        };
+        self.point_on(equations().chain((0..self.dimension).map(slope)))
+    }
+
+    /// The value of a condition at a point, or its slope along a direction.
+    fn value(&self, k: usize, place: &Place) -> Polynomial {
+        self.at(
+            &if place.is_point { self.slack(k) } else { self.conditions[k].slope.clone() },
+            &place.t,
+        )
     }
 
     fn if_feasible(&self, t: Vec<Polynomial>) -> Result<Option<Generator>> {
         let mut tight = 0;
         for k in 0..self.conditions.len() {
-            match self.sign(&self.at(&self.slack(k), &t))? {
+            match self.sign_of(&self.at(&self.slack(k), &t))? {
                 Ordering::Less => return Ok(None),
                 sign => tight |= Set::from(sign.is_eq()) << k,
             }
@@ -219,35 +228,16 @@ impl<'a> OffsetPolyhedron<'a> {
         Ok(Some(Generator { t, tight }))
     }
 
-    /// A direction of a subspace along which some condition grows and none falls. Beside the lines
-    /// of the polyhedron, the subspace has one dimension.
-    fn ray_in(&self, subspace: &[Polynomial]) -> Result<Option<Generator>> {
-        self.control.check()?;
-        for (j, sign) in (0..self.dimension).flat_map(|j| [(j, 1), (j, -1)]) {
-            let t: Vec<_> = subspace.iter().map(|entry| entry.derivative(j) * sign).collect();
-            let slopes: Vec<_> = self
-                .conditions
-                .iter()
-                .map(|condition| condition.slope.after(&t).constant_term())
-                .collect();
-            if slopes.iter().all(|slope| *slope >= 0) && slopes.iter().any(|slope| *slope > 0) {
-                let tight = slopes
-                    .iter()
-                    .enumerate()
-                    .fold(0, |set, (k, slope)| set | Set::from(*slope == 0) << k);
-                return Ok(Some(Generator { t, tight }));
-            }
-        }
-        Ok(None)
-    }
-
     /// A combination of symbols, as a function on the location.
     fn expanded(&self, form: &Polynomial) -> Polynomial {
         form.compose(|j| self.symbols[j - self.dimension].0.clone())
     }
 
-    fn sign(&self, form: &Polynomial) -> Result<Ordering> {
+    fn sign_of(&self, form: &Polynomial) -> Result<Ordering> {
         self.control.check()?;
+        if let Some(value) = form.to_constant() {
+            return Ok(value.cmp(&Rational::default()));
+        }
         let range = Interval::evaluate(form, |j| self.symbols[j - self.dimension].1);
         if !range.holds(0.0) {
             return Ok(range.low.total_cmp(&0.0));
@@ -261,47 +251,18 @@ impl<'a> OffsetPolyhedron<'a> {
         self.base.location.value(&Arc::new(function)).try_sign(self.control)
     }
 
-    /// The bounds that hold on a face are those common to some points and rays. The mean of all its
-    /// points plus all its rays is in its relative interior.
-    fn faces(&self, points: &[Generator], rays: &[Generator]) -> Result<Option<Vec<Sample>>> {
-        let bounds = (0..self.conditions.len())
-            .fold(0, |set, k| set | Set::from(self.conditions[k].bound.is_some()) << k);
-        let (mut pending, mut seen): (Vec<_>, _) =
-            (points.iter().map(|point| point.tight & bounds).collect(), BTreeSet::new());
-        let mut samples = Vec::new();
-        while let Some(face) = pending.pop() {
-            if !seen.insert(face) {
-                continue;
-            }
-            pending.extend(
-                points
-                    .iter()
-                    .chain(rays)
-                    .map(|other| face & other.tight)
-                    .filter(|wider| !seen.contains(wider)),
-            );
-            let [points, rays] = [points, rays]
-                .map(|list| list.iter().filter(|own| own.tight & face == face).collect::<Vec<_>>());
-            let sum = |list: &[&Generator], j: usize| {
-                list.iter().map(|own| own.t[j].clone()).sum::<Polynomial>()
-            };
-            let t = (0..self.dimension)
-                .map(|j| {
-                    sum(&points, j) * Rational::from_unsigneds(1, points.len()) + sum(&rays, j)
-                })
-                .collect();
-            let tight = points.iter().chain(&rays).fold(Set::MAX, |common, own| common & own.tight);
-            let Some(hull) = self
-                .solve(self.members(tight).map(|k| self.conditions[k].slope.clone()))?
-                .filter(|_| seen.len() <= MAX_SETS)
-            else {
-                return Ok(None);
-            };
-            let dimension =
-                (0..self.dimension).filter(|&j| hull[j] == Polynomial::variable(j)).count();
-            samples.push(self.sample(&Generator { t, tight }, dimension));
-        }
-        Ok(Some(samples))
+    /// The mean of all the points of a face plus all its rays, which is in its relative interior.
+    fn interior(&self, face: Set, points: &[Generator], rays: &[Generator]) -> Result<Sample> {
+        let [points, rays] = [points, rays]
+            .map(|list| list.iter().filter(|own| own.tight & face == face).collect::<Vec<_>>());
+        let sum =
+            |list: &[&Generator], j: usize| list.iter().map(|own| &own.t[j]).sum::<Polynomial>();
+        let entry = |j| sum(&points, j) * Rational::from_unsigneds(1, points.len()) + sum(&rays, j);
+        let tight = points.iter().chain(&rays).fold(Set::MAX, |common, own| common & own.tight);
+        let hull = self.solve(self.members(tight).map(|k| self.conditions[k].slope.clone()))?;
+        let dimension = (0..self.dimension).filter(|&j| hull[j] == Polynomial::variable(j)).count();
+        Ok(self
+            .sample(&Generator { t: (0..self.dimension).map(entry).collect(), tight }, dimension))
     }
 
     fn sample(&self, point: &Generator, dimension: usize) -> Sample {
@@ -316,4 +277,47 @@ impl<'a> OffsetPolyhedron<'a> {
         }
         Sample::new(self.base.location.clone(), &embedding.into(), face, dimension)
     }
+}
+
+/// The cone over the polyhedron. Its first row, `None`, is 1 at a point and 0 along a direction.
+impl Space for OffsetPolyhedron<'_> {
+    type Row = Option<usize>;
+    type Vector = Place;
+
+    fn sign(&self, row: &Option<usize>, place: &Place) -> Result<Ordering> {
+        row.map_or(Ok(place.is_point.cmp(&false)), |k| self.sign_of(&self.value(k, place)))
+    }
+
+    fn negated(&self, line: &Place) -> Place {
+        Place { t: line.t.iter().map(|entry| -entry).collect(), ..*line }
+    }
+
+    fn crossing(&self, row: &Option<usize>, [a, b]: [&Place; 2], tight: &Cuts) -> Result<Place> {
+        let (k, [along, from]) =
+            (row.unwrap_or_default(), if a.is_point { [b, a] } else { [a, b] });
+        // A mean of two points would not be linear in the symbols, but the conditions of their edge are.
+        let t = if along.is_point {
+            let vertex = self.set_of(|j| j == k || tight.has(j + 1));
+            self.point_on(self.members(vertex).map(|j| self.slack(j)))?
+        } else {
+            let length =
+                self.value(k, from) * (Rational::from(1) / self.value(k, along).constant_term());
+            from.t.iter().zip(&along.t).map(|(x, step)| x - step * &length).collect()
+        };
+        Ok(Place { t, is_point: from.is_point })
+    }
+}
+
+/// Of the conditions in `among`, each set that is all that some points and rays have in common.
+fn faces(points: &[Generator], rays: &[Generator], among: Set) -> Result<BTreeSet<Set>> {
+    let mut pending: Vec<_> = points.iter().map(|point| point.tight & among).collect();
+    let mut seen = BTreeSet::new();
+    while let Some(face) = pending.pop() {
+        if seen.insert(face) {
+            limits::VERTICES.check(seen.len())?;
+            let wider = points.iter().chain(rays).map(|other| face & other.tight);
+            pending.extend(wider.filter(|wider| !seen.contains(wider)));
+        }
+    }
+    Ok(seen)
 }

@@ -1,83 +1,21 @@
-//! Exact bounds on a polynomial over a box. `None` stands for no bound, or none that was found.
+//! Sharper bounds on a polynomial over a box than its terms give. `None` stands for no bound, or
+//! none that was found.
 
 use malachite::Rational;
-use malachite::base::num::arithmetic::traits::{Height, Pow};
+use malachite::base::num::arithmetic::traits::Height;
 use malachite::base::num::basic::traits::{One, Zero};
 
 use super::jacobian::gradient;
 use crate::interval::Ball;
 use crate::order::Monomial;
+use crate::problem::termwise;
 use crate::real::roots_with;
 use crate::{Bounds, Control, Polynomial, Result};
-
-/// A bound whose power would have more bits than this is first rounded outward.
-const MAX_BITS: u64 = 4096;
 
 /// Past these sizes a polynomial is bounded term by term alone.
 const MAX_DEGREE: u32 = 40;
 const MAX_TERMS: usize = 2000;
 const MAX_QUADRATIC_VARIABLES: usize = 30;
-
-/// The range of a monomial.
-pub(super) fn monomial_range(monomial: &Monomial, bounds: &[Bounds]) -> Bounds {
-    let powers = monomial.powers().map(|(i, exponent)| power(&bounds[i], exponent));
-    powers.reduce(|a, b| product(&a, &b)).unwrap_or_else(|| Bounds::fixed(1))
-}
-
-/// The least value of `coefficient` times a number in `range`.
-fn least_multiple(coefficient: &Rational, range: &Bounds) -> Option<Rational> {
-    if *coefficient == 0 {
-        return Some(Rational::ZERO);
-    }
-    if *coefficient > 0 { range.lower() } else { range.upper() }.map(|end| coefficient * end)
-}
-
-fn negated(range: &Bounds) -> Bounds {
-    Bounds { lower: range.upper().map(|x| -x), upper: range.lower().map(|x| -x) }
-}
-
-fn product(a: &Bounds, b: &Bounds) -> Bounds {
-    let least = |b: &Bounds| {
-        // Towards an infinite end of `a`, the product is bounded below only if `b` has the right sign.
-        let at_lower = a.lower().map_or(b.upper().filter(|u| **u <= 0).map(|_| None), |l| {
-            least_multiple(l, b).map(Some)
-        })?;
-        let at_upper = a.upper().map_or(b.lower().filter(|l| **l >= 0).map(|_| None), |u| {
-            least_multiple(u, b).map(Some)
-        })?;
-        Some(at_lower.into_iter().chain(at_upper).min().unwrap_or_default())
-    };
-    Bounds { lower: least(b), upper: least(&negated(b)).map(|x| -x) }
-}
-
-fn power(range: &Bounds, exponent: u32) -> Bounds {
-    let is_long = |x: &Rational| x.height_significant_bits() * u64::from(exponent) > MAX_BITS;
-    let lower = range.lower().and_then(|l| {
-        if is_long(l) { (*l >= 0).then_some(Rational::ZERO) } else { Some(l.clone()) }
-    });
-    let upper = range.upper().and_then(|u| {
-        if is_long(u) { (*u <= 0).then_some(Rational::ZERO) } else { Some(u.clone()) }
-    });
-    let is_positive = lower.as_ref().is_some_and(|l| *l >= 0);
-    let is_negative = upper.as_ref().is_some_and(|u| *u <= 0);
-    let [lower, upper] = [lower, upper].map(|end| end.map(|x| x.pow(u64::from(exponent))));
-    if exponent % 2 == 1 || is_positive {
-        Bounds { lower, upper }
-    } else if is_negative {
-        Bounds { lower: upper, upper: lower }
-    } else {
-        Bounds { lower: Some(Rational::ZERO), upper: lower.zip(upper).map(|(a, b)| a.max(b)) }
-    }
-}
-
-fn termwise(polynomial: &Polynomial, bounds: &[Bounds]) -> Option<Rational> {
-    polynomial
-        .terms()
-        .map(|(monomial, coefficient)| {
-            least_multiple(coefficient, &monomial_range(monomial, bounds))
-        })
-        .sum()
-}
 
 /// A number that the polynomial is never below.
 pub(super) fn lower_bound(

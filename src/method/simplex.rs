@@ -1,20 +1,24 @@
 //! A small simplex method in doubles. It only proposes multipliers, which are checked elsewhere.
 
+use crate::Control;
 use crate::interval::Interval;
 
 /// Entries and distances below this count as zero. The rows are scaled to about 1.
 const NEGLIGIBLE: f64 = 1e-11;
 
-/// The pivots that one objective may take beyond one for each column.
-const SPARE_PIVOTS: usize = 20;
+/// A tableau with more entries than this polls between its pivots. Below it, clocks cost more.
+const POLLED_ENTRIES: usize = 1 << 12;
 
-/// Columns u in [−1, 1], and rows that are linear forms in them, each within a range. The columns
-/// are numbered first and then the rows, as variables alike.
+/// Columns, and rows that are affine in them, each within a range. The columns are numbered first
+/// and then the rows, as variables alike.
+#[derive(Clone)]
 pub(super) struct Simplex {
-    /// Each basic variable as a combination of the others.
+    /// The slope of each basic variable in each of the others.
     tableau: Vec<f64>,
-    basic: Vec<usize>,
-    nonbasic: Vec<usize>,
+    pub basic: Vec<usize>,
+    pub nonbasic: Vec<usize>,
+    /// For each variable, its column, or the number of columns plus its row.
+    places: Vec<usize>,
     pub values: Vec<f64>,
     pub ranges: Vec<Interval>,
     /// The entries that have been updated, which measures the work.
@@ -22,20 +26,28 @@ pub(super) struct Simplex {
 }
 
 impl Simplex {
-    pub fn new(width: usize, rows: &[(Vec<(usize, f64)>, Interval)]) -> Self {
-        let mut tableau = vec![0.0; width * rows.len()];
-        for (row, (entries, _)) in tableau.chunks_mut(width.max(1)).zip(rows) {
-            entries.iter().for_each(|&(j, value)| row[j] = value);
-        }
-        let columns = std::iter::repeat_n(Interval { low: -1.0, high: 1.0 }, width);
+    /// Starts where the columns are zero and the rows are their `constants`.
+    pub fn new(tableau: Vec<f64>, constants: Vec<f64>, ranges: Vec<Interval>) -> Self {
+        let width = ranges.len() - constants.len();
         Self {
             tableau,
-            basic: (width..width + rows.len()).collect(),
+            basic: (width..ranges.len()).collect(),
             nonbasic: (0..width).collect(),
-            values: vec![0.0; width + rows.len()],
-            ranges: columns.chain(rows.iter().map(|row| row.1)).collect(),
+            places: (0..ranges.len()).collect(),
+            values: std::iter::repeat_n(0.0, width).chain(constants).collect(),
+            ranges,
             work: 0,
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.tableau[..]) + 5 * size_of_val(&self.values[..])
+    }
+
+    /// The slopes of a variable in the nonbasic ones, unless it is one of those.
+    pub fn slopes(&self, variable: usize) -> Option<&[f64]> {
+        let width = self.nonbasic.len();
+        self.places[variable].checked_sub(width).map(|row| &self.tableau[row * width..][..width])
     }
 
     /// How far a variable has to move up to be within its range.
@@ -45,50 +57,47 @@ impl Simplex {
         if gap.abs() > NEGLIGIBLE { gap } else { 0.0 }
     }
 
-    /// Moves `target` in the direction of `sign` until it reaches `goal`, and keeps in range what is
-    /// in range. If it cannot get there: the multipliers of the rows that seem to show it.
-    pub fn push(&mut self, target: usize, sign: f64, goal: f64) -> Option<Vec<(usize, f64)>> {
-        let width = self.nonbasic.len();
-        for pivots in 0.. {
+    /// Moves `target` towards `goal` in at most `pivots` steps, and keeps in range what is in range.
+    /// Says whether it got there. If not, its slopes seem to show why.
+    pub fn push(&mut self, target: usize, goal: f64, pivots: usize, control: &Control) -> bool {
+        let sign = (goal - self.values[target]).signum();
+        for _ in 0..pivots {
             if sign * (self.values[target] - goal) >= -NEGLIGIBLE {
+                return true;
+            } else if self.tableau.len() > POLLED_ENTRIES && control.interruption().is_some() {
                 break;
             }
-            let Some(row) = self.basic.iter().position(|&variable| variable == target) else {
-                let column = self.nonbasic.iter().position(|&variable| variable == target)?;
-                if pivots > width + SPARE_PIVOTS {
-                    break;
-                }
-                self.advance(column, sign);
+            let Some(slopes) = self.slopes(target) else {
+                self.advance(self.places[target], sign);
                 continue;
             };
-            let slopes = &self.tableau[row * width..][..width];
-            let promise = |j: usize| {
-                slopes[j].abs() * self.room(self.nonbasic[j], sign * slopes[j]).min(0.25)
-            };
             let (mut best, mut most) = (None, NEGLIGIBLE);
-            for (j, promise) in (0..width).map(|j| (j, promise(j))) {
+            for (j, (slope, &variable)) in slopes.iter().zip(&self.nonbasic).enumerate() {
+                let promise = slope.abs() * self.room(variable, sign * slope).min(0.25);
                 if promise > most {
                     (best, most) = (Some(j), promise);
                 }
             }
-            match best.filter(|_| pivots <= width + SPARE_PIVOTS) {
-                Some(column) => self.advance(column, (sign * slopes[column]).signum()),
-                None => {
-                    let weights = self
-                        .nonbasic
-                        .iter()
-                        .zip(slopes)
-                        .map(|(&variable, slope)| (variable, -slope));
-                    let rows = weights
-                        .chain([(target, 1.0)])
-                        .filter(|&(variable, weight)| variable >= width && weight != 0.0);
-                    return Some(
-                        rows.map(|(variable, weight)| (variable - width, weight)).collect(),
-                    );
-                }
-            }
+            let Some(column) = best else { break };
+            self.advance(column, (sign * slopes[column]).signum());
         }
-        None
+        false
+    }
+
+    /// Holds a variable at its present value, and out of the basis if another can take its place.
+    pub fn fix(&mut self, variable: usize) {
+        self.ranges[variable] = Interval::point(self.values[variable]);
+        let slopes = self.slopes(variable).unwrap_or_default().iter().map(|slope| slope.abs());
+        let movable = slopes
+            .enumerate()
+            .filter(|&(j, slope)| slope > 100.0 * NEGLIGIBLE && !self.is_fixed(self.nonbasic[j]));
+        if let Some((column, _)) = movable.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            self.pivot(self.places[variable] - self.nonbasic.len(), column);
+        }
+    }
+
+    pub fn is_fixed(&self, variable: usize) -> bool {
+        self.ranges[variable].low == self.ranges[variable].high
     }
 
     /// How far a variable can move in the direction of `sign`; negative if it is past that end.
@@ -133,6 +142,7 @@ impl Simplex {
             }
         }
         self.tableau[row * width..][..width].copy_from_slice(&solved);
+        self.places.swap(self.basic[row], self.nonbasic[column]);
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
         self.work += self.tableau.len() as u64;
     }
