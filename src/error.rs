@@ -80,6 +80,10 @@ pub enum Error {
     /// The call was stopped before it had an answer.
     #[error(transparent)]
     Interrupted(#[from] Interruption),
+    /// Two parts of this crate disagree, so one has a fault. It is reported in place of an answer
+    /// that might be wrong.
+    #[error("polycp contradicts itself, which is a bug to report: {0}")]
+    Contradiction(String),
 }
 
 fn there_are(variables: usize) -> String {
@@ -162,6 +166,11 @@ impl fmt::Display for ParseError {
 impl std::error::Error for ParseError {}
 
 impl Error {
+    /// Whether it ends a whole solve. Any other error ends only the method or the face that met it.
+    pub(crate) fn is_fatal(&self) -> bool {
+        matches!(self, Self::Interrupted(_) | Self::Contradiction(_))
+    }
+
     /// `Ok` if the two sizes agree.
     pub(crate) fn check_size(what: &str, expected: usize, found: usize) -> Result<()> {
         if expected == found {
@@ -169,4 +178,9 @@ impl Error {
         }
         Err(Self::Shape { what: what.to_owned(), expected, found })
     }
+}
+
+/// `None` for an attempt that failed in a way that leaves other methods their turn.
+pub(crate) fn unless_too_hard<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
+    outcome.or_else(|reason| if reason.is_fatal() { Err(reason) } else { Ok(None) })
 }

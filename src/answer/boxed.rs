@@ -113,7 +113,7 @@ struct BoxedRoot {
     enclosure: Vec<Ball>,
     /// The precision that the certificate was computed with.
     precision: u64,
-    approximate: Vec<(f64, f64)>,
+    doubles: Vec<Interval>,
 }
 
 impl BoxedRoot {
@@ -132,7 +132,7 @@ impl BoxedRoot {
         Ok(Some(Self {
             system: Arc::clone(system),
             face: vec![Side::Inside; balls.len()],
-            approximate: doubles.map(|x| (x.low, x.high)).collect(),
+            doubles: doubles.collect(),
             enclosure,
             precision,
         }))
@@ -144,8 +144,8 @@ impl IsolatedRoot for BoxedRoot {
         &self.face
     }
 
-    fn approximate(&self) -> &[(f64, f64)] {
-        &self.approximate
+    fn enclosure(&self) -> &[Interval] {
+        &self.doubles
     }
 
     fn enclose(&self, bits: u64, control: &Control) -> Result<Vec<Ball>> {

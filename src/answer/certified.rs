@@ -9,7 +9,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use super::FaceAlgebra;
 use super::relations::Reduction;
 use super::square::{SMALL, renumber};
-use crate::interval::{Ball, IsolatedRoot, newton_step};
+use crate::interval::{Ball, DOUBLE_BITS, Interval, IsolatedRoot, newton_step};
 use crate::real::{Effort, Height, Images, Point, Real, address};
 use crate::shape::AlgebraicPoint;
 use crate::{Control, Error, Polynomial, Result, limits};
@@ -38,6 +38,8 @@ type RelatedPoint = (Weak<dyn Point>, Option<Images>);
 pub(crate) struct Certified {
     pub(super) root: Arc<dyn IsolatedRoot>,
     pub algebra: Arc<FaceAlgebra>,
+    /// Around each coordinate, a few units in the last place apart.
+    doubles: OnceLock<Vec<Interval>>,
     /// The finest enclosure so far, and its bits.
     best: Mutex<(u64, Arc<[Ball]>)>,
     /// Made when the first exact question comes, which for most roots is never.
@@ -62,7 +64,23 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Certified {
     pub(super) fn new(root: Arc<dyn IsolatedRoot>, algebra: Arc<FaceAlgebra>) -> Self {
-        Self { root, algebra, best: Mutex::default(), exact: OnceLock::new() }
+        Self {
+            root,
+            algebra,
+            doubles: OnceLock::new(),
+            best: Mutex::default(),
+            exact: OnceLock::new(),
+        }
+    }
+
+    /// Finds neighbouring doubles around each coordinate, which also shows that refinement works.
+    pub fn sharpen(&self, control: &Control) -> Result<&[Interval]> {
+        if let Some(known) = self.doubles.get() {
+            return Ok(known);
+        }
+        let balls = self.root.enclose(DOUBLE_BITS, control)?;
+        let doubles = balls.iter().map(|ball| Interval::between(&ball.lower(), &ball.upper()));
+        Ok(self.doubles.get_or_init(|| doubles.collect()))
     }
 
     fn exact(&self) -> &Exact {
@@ -185,7 +203,10 @@ impl Point for Certified {
     }
 
     fn approximate(&self, coordinate: usize) -> Option<(f64, f64)> {
-        self.root.approximate().get(coordinate).copied()
+        let doubles = self
+            .sharpen(&Control::new())
+            .unwrap_or_else(|_| self.doubles.get_or_init(|| self.root.enclosure().to_vec()));
+        doubles.get(coordinate).map(|range| (range.low, range.high))
     }
 
     fn is_large(&self) -> bool {

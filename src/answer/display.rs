@@ -266,6 +266,6 @@ impl fmt::Display for Side {
 impl fmt::Display for Piece {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = (1..=self.sides().len()).map(|i| format!("x{i}")).collect();
-        Solutions::new(names).write_piece(f, self)
+        Solutions::blank(names).write_piece(f, self)
     }
 }

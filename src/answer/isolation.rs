@@ -11,7 +11,7 @@ use super::location::Sample;
 use crate::groebner::Ideal;
 use crate::interval::has_full_rank;
 use crate::problem::{Conditions, support};
-use crate::{Bounds, Control, Polynomial, Result, Side, Stage};
+use crate::{Bounds, Control, Polynomial, Result, Side};
 
 /// The neighbourhood that is examined has a radius of about 2^-this.
 const NEIGHBOURHOOD_BITS: u32 = 12;
@@ -75,16 +75,14 @@ impl Singular {
     }
 }
 
-/// A point is isolated if some neighbourhood meets each stratum in finitely many points.
-/// `is_finite_where` tells how certain it is that only finitely many points that meet some
-/// conditions make a polynomial positive.
-pub(crate) fn isolation(
+/// What is known of a point provided that each of some sets is finite. Those are the parts of the
+/// strata near it that no argument at the point settles.
+pub(crate) fn isolation<'a>(
     sample: &Sample,
     pieces: &[Piece],
-    bounds: &[Bounds],
-    is_finite_where: impl Fn(&Conditions<'_>, Polynomial) -> Result<Isolation>,
+    bounds: &'a [Bounds],
     control: &Control,
-) -> Result<Isolation> {
+) -> Result<(Isolation, Vec<Conditions<'a>>)> {
     let (mut isolation, mut doubtful) = (Isolation::Proved, Vec::new());
     let is_on_closure = |piece: &&Piece| {
         piece.sides.iter().zip(&sample.face).all(|(own, side)| own == side || *own == Side::Inside)
@@ -95,7 +93,7 @@ pub(crate) fn isolation(
         for stratum in piece.strata.iter().chain(&whole) {
             let Some(tight) = stratum.tight_at(sample, control)? else { continue };
             if stratum.is_affine() && !piece.is_least_norm {
-                return Ok(Isolation::NotEstablished);
+                return Ok((Isolation::NotEstablished, Vec::new()));
             }
             let mut equations = stratum.equations.clone();
             if let Some(singular) = &stratum.singular {
@@ -107,21 +105,17 @@ pub(crate) fn isolation(
                 equations.extend_from_slice(closure);
             }
             if is_regular(sample, &piece.sides, tight, &equations, stratum.codimension, control)? {
-                return Ok(Isolation::NotEstablished);
+                return Ok((Isolation::NotEstablished, Vec::new()));
             }
             let (inequalities, positive) = (stratum.nonnegative.clone(), stratum.positive.clone());
             doubtful.push(Conditions { equations, inequalities, positive, ..face.clone() });
         }
     }
-    for (done, conditions) in (0..).zip(&doubtful) {
-        control.report(Stage::Isolation, done, Some(doubtful.len() as u64));
+    for conditions in &mut doubtful {
         let ball = conditions.restrict(&neighbourhood(sample, control)?);
-        isolation = isolation.min(is_finite_where(conditions, ball)?);
-        if isolation == Isolation::NotEstablished {
-            break;
-        }
+        conditions.positive.push(ball);
     }
-    Ok(isolation)
+    Ok((isolation, doubtful))
 }
 
 impl Stratum {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use malachite::Rational;
 
+use super::isolation::Isolation;
 use super::relations::choose_square;
 use super::square::SMALL;
-use super::{Certified, FaceAlgebra};
-use crate::interval::has_full_rank;
+use super::{Certified, FaceAlgebra, Piece};
+use crate::interval::{Interval, has_full_rank};
 use crate::problem::Face;
 use crate::real::Point;
 use crate::shape::{AlgebraicPoint, Parametrization, Roots};
@@ -30,7 +31,7 @@ pub(crate) enum Location {
 /// The problem's variables as functions of a location's coordinates.
 pub(crate) type Embedding = Arc<[Arc<Polynomial>]>;
 
-/// A solution, while a set is being put together.
+/// A point that a method offers to the gate.
 #[derive(Clone)]
 pub(crate) struct Sample {
     pub location: Location,
@@ -39,6 +40,10 @@ pub(crate) struct Sample {
     pub face: Face,
     /// Of the stratum that it was taken from.
     pub dimension: usize,
+    /// The continuum that it was taken from, if any.
+    pub piece: Option<Arc<Piece>>,
+    /// Whether it is isolated, if its finder knows.
+    pub isolation: Option<Isolation>,
     /// Whether the location has the problem's own coordinates.
     is_whole: bool,
 }
@@ -93,8 +98,20 @@ impl Sample {
             coordinates,
             face,
             dimension,
+            piece: None,
+            isolation: None,
             is_whole: false,
         }
+    }
+
+    pub fn rational(point: &[Rational], face: Face) -> Self {
+        let embedding = point.iter().map(|x| Arc::new(x.clone().into())).collect();
+        Self::new(Location::Rational(Vec::new()), &embedding, face, 0)
+    }
+
+    /// Doubles around each coordinate.
+    pub fn enclosure(&self, control: &Control) -> Result<Vec<Interval>> {
+        enclosure(&self.coordinates, control)
     }
 
     /// An isolated point whose location has the problem's own coordinates.
@@ -110,4 +127,8 @@ impl Sample {
         let rest = function.specialize(|i| self.coordinates[i].known_rational());
         self.location.value(&Arc::new(rest.compose(|i| (*self.embedding[i]).clone())))
     }
+}
+
+pub(super) fn enclosure(point: &[Real], control: &Control) -> Result<Vec<Interval>> {
+    point.iter().map(|x| x.doubles(control).map(|(low, high)| Interval { low, high })).collect()
 }

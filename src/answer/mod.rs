@@ -4,6 +4,7 @@ mod boxed;
 mod certified;
 pub(crate) mod display;
 mod face_algebra;
+pub(crate) mod gate;
 pub(crate) mod isolation;
 mod location;
 mod piece;

@@ -112,8 +112,12 @@ impl Piece {
 
     /// All that a user can see of it.
     fn described(&self) -> (&[Side], [&[Polynomial]; 3], usize, bool) {
-        let conditions = [&self.equations[..], &self.inequalities, &self.positive];
-        (self.sides(), conditions, self.dimension, self.is_least_norm)
+        (self.sides(), self.conditions(), self.dimension, self.is_least_norm)
+    }
+
+    /// The equations, the weak inequalities and the strict ones.
+    pub(crate) fn conditions(&self) -> [&[Polynomial]; 3] {
+        [&self.equations, &self.inequalities, &self.positive]
     }
 }
 

@@ -22,7 +22,7 @@ pub struct Solution {
     pub(crate) coordinates: Vec<Real>,
     pub(crate) values: Vec<Real>,
     pub(crate) sides: Vec<Side>,
-    pub(crate) is_isolated: bool,
+    pub(super) is_isolated: bool,
 }
 
 impl Solution {

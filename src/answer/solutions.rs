@@ -35,7 +35,7 @@ pub struct Solutions {
     pub(crate) variables: Vec<String>,
     pub(crate) points: Vec<Solution>,
     pub(crate) pieces: Vec<Piece>,
-    pub(crate) is_probable: bool,
+    pub(super) is_probable: bool,
     pub(crate) open: Vec<Vec<Option<Side>>>,
     pub(crate) stopped_by: Option<Error>,
     /// Whether one solution was all that was asked for, and it was found.
@@ -181,7 +181,8 @@ impl Solutions {
         Ok(is_equal)
     }
 
-    pub(crate) fn new(variables: Vec<String>) -> Self {
+    /// It claims that there is no solution, so only the gate hands one out.
+    pub(super) fn blank(variables: Vec<String>) -> Self {
         Self {
             variables,
             points: Vec::new(),
@@ -198,7 +199,7 @@ impl Solutions {
     }
 
     /// The answer to `problem` as its user sees it, from a set in all of its variables.
-    pub(crate) fn of(mut self, problem: &Problem) -> Self {
+    pub(crate) fn of(mut self, problem: &Arc<Problem>) -> Self {
         let shown = problem.shown();
         if problem.helpers > 0 {
             self.variables.truncate(shown);
@@ -207,7 +208,7 @@ impl Solutions {
             self.open.iter_mut().for_each(|pattern| pattern.truncate(shown));
             self.open.dedup();
         }
-        Self { problem: Some(Arc::new(problem.clone())), ..self }
+        Self { problem: Some(Arc::clone(problem)), ..self }
     }
 
     /// The names for printing the conditions of [`pieces`](Self::pieces): the variables, and then
@@ -223,18 +224,33 @@ impl Solutions {
         self.problem.as_ref().map_or(&self.variables, |problem| &problem.names)
     }
 
+    /// An error in its place, if two parts of the crate disagreed over it.
+    pub(crate) fn consistent(self) -> Result<Self> {
+        match self.stopped_by {
+            Some(reason @ Error::Contradiction(_)) => Err(reason),
+            _ => Ok(self),
+        }
+    }
+
     /// The answer to a question for one solution, which any point settles.
     pub(crate) fn into_first(mut self) -> Self {
-        match self.points.pop() {
+        let is_sound = !matches!(self.stopped_by, Some(Error::Contradiction(_)));
+        match self.points.pop_if(|_| is_sound) {
             Some(point) => Self {
                 points: vec![point],
                 hidden: Vec::from_iter(self.hidden.pop()),
                 problem: self.problem,
                 stops_at_first: true,
-                ..Self::new(self.variables)
+                ..Self::blank(self.variables)
             },
             None => self,
         }
+    }
+
+    /// Whether some step rests on a modular computation, even if the set is undecided.
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_probable(&self) -> bool {
+        self.is_probable
     }
 
     pub(crate) fn abandon(&mut self, reason: Error) {

@@ -1,6 +1,6 @@
 //! The proof that a sparse face has exactly one root in a box around a guess.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::inverse::{InverseBound, Inversion};
 use super::refinement::Iterate;
@@ -23,7 +23,7 @@ const NEGLIGIBLE: f64 = 1e-80;
 const REGION_FACTORS: [f64; 9] = [1e13, 1e12, 1e11, 1e10, 1e8, 1e6, 1e4, 1e2, 4.0];
 
 /// The bits that give neighbouring doubles around nearly every coordinate.
-pub(super) const DOUBLE_BITS: u64 = 60;
+pub(crate) const DOUBLE_BITS: u64 = 60;
 
 /// A regular zero of a face's equations. Its signs are for [`System::signs`] to judge.
 pub(crate) struct Certificate {
@@ -40,7 +40,6 @@ pub(crate) struct Certificate {
     iterate: Mutex<Option<Iterate>>,
     /// The guess after Newton's method.
     pub centre: Vec<f64>,
-    approximate: OnceLock<Vec<(f64, f64)>>,
 }
 
 /// The equations of one face in its own variables.
@@ -105,8 +104,7 @@ pub(crate) fn certify(
         if equations.varies_little(&matrix, &bound, &region) {
             bound.responses.iter_mut().for_each(|v| *v *= 2.0);
             let enclosure = around(&bound.responses, 1.0);
-            let (system, iterate, approximate) =
-                (Arc::clone(system), Mutex::default(), OnceLock::new());
+            let (system, iterate) = (Arc::clone(system), Mutex::default());
             return Ok(Some(Certificate {
                 system,
                 face,
@@ -117,7 +115,6 @@ pub(crate) fn certify(
                 solver,
                 iterate,
                 centre,
-                approximate,
             }));
         }
     }
@@ -197,34 +194,13 @@ impl FaceSystem<'_> {
     }
 }
 
-impl Certificate {
-    /// Whether a root of the same face is this one, if the enclosures tell.
-    pub fn coincides(&self, other: &Self) -> Option<bool> {
-        let within = |a: &Self, b: &Self| {
-            a.enclosure.iter().zip(&b.region).all(|(x, region)| region.contains(*x))
-        };
-        if self.enclosure.iter().zip(&other.enclosure).any(|(a, b)| !a.meets(*b)) {
-            return Some(false);
-        }
-        (within(self, other) || within(other, self)).then_some(true)
-    }
-}
-
 impl IsolatedRoot for Certificate {
     fn face(&self) -> &Face {
         &self.face
     }
 
-    fn approximate(&self) -> &[(f64, f64)] {
-        self.approximate.get_or_init(|| {
-            let mut ranges = self.enclosure.clone();
-            if let Ok(balls) = self.enclose(DOUBLE_BITS, &Control::new()) {
-                for &i in &self.support {
-                    ranges[i] = Interval::between(&balls[i].lower(), &balls[i].upper());
-                }
-            }
-            ranges.iter().map(|range| (range.low, range.high)).collect()
-        })
+    fn enclosure(&self) -> &[Interval] {
+        &self.enclosure
     }
 
     fn enclose(&self, bits: u64, control: &Control) -> Result<Vec<Ball>> {

@@ -15,10 +15,9 @@ mod system;
 mod tests;
 
 pub(crate) use ball::Ball;
-pub(crate) use certificate::{Certificate, certify};
+pub(crate) use certificate::{Certificate, DOUBLE_BITS, certify};
 pub(crate) use float::Interval;
 pub(crate) use isolated::IsolatedRoot;
 pub(crate) use jacobian::{has_full_rank, newton_step};
 pub(crate) use scientific::Scientific;
-pub(crate) use signs::Signs;
 pub(crate) use system::System;

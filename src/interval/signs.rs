@@ -65,7 +65,13 @@ impl System {
         }
     }
 
-    fn sign_in_doubles(&self, row: usize, face: &[Side], point: &[Interval]) -> Option<Ordering> {
+    /// The sign of the least of the [`margins`](Self::margins) on a box, if it is not zero there.
+    pub fn sign_in_doubles(
+        &self,
+        row: usize,
+        face: &[Side],
+        point: &[Interval],
+    ) -> Option<Ordering> {
         let sign = |range: Interval| (!range.holds(0.0)).then(|| range.low.total_cmp(&0.0));
         match face.get(row) {
             Some(Side::Inside) => {

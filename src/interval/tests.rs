@@ -7,6 +7,7 @@ use malachite::Rational;
 
 use super::inverse::Inversion;
 use super::*;
+use crate::interval::signs::Signs;
 use crate::matrix::{LinearSolver, Matrix, Ordering};
 use crate::problem::Problem;
 use crate::{Bounds, Control, Polynomial, Side};

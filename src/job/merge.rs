@@ -1,12 +1,11 @@
 //! From parts to the answer.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Job, Subject, lineage};
-use crate::method::resume::foreign;
+use super::{Job, lineage};
 use crate::model::Equilibria;
-use crate::solve::{Journal, Recorded, Task};
+use crate::solve::State;
 use crate::{Control, Error, Interruption, Result, Solutions};
 
 /// What [`merge`] gives. It prints as the answer of one run does.
@@ -17,14 +16,6 @@ pub struct Answer(Merged);
 enum Merged {
     Problem(Solutions),
     Game(Equilibria),
-}
-
-/// The journal of parts that are being put together.
-struct Merging<'a> {
-    parts: &'a [Job],
-    /// Whether finished parts cover the job.
-    is_complete: bool,
-    control: &'a Control,
 }
 
 /// The answer of one run, from the parts of a job or from a whole one. The [module](super) has an example.
@@ -45,46 +36,30 @@ pub fn merge(parts: &[Job], control: &Control) -> Result<Answer> {
     }
     let finished: Vec<_> =
         parts.iter().filter(|part| part.is_finished()).map(|part| &part.lineage[..]).collect();
-    let journal = Merging { parts, is_complete: lineage::cover(&finished), control };
-    let solver = first.solver(&journal, control);
-    let mut answer = match &first.subject {
-        Subject::Problem(problem) => {
-            Merged::Problem(solver.solve(problem, &[]).solutions.of(problem))
-        }
-        Subject::Game(game) => Merged::Game(game.solve_by(solver)),
-    };
-    // A problem that needs no search is solved here, whatever the parts say.
-    if let Merged::Problem(solutions) = &mut answer
-        && !journal.is_complete
-    {
-        solutions.abandon(Interruption::Unfinished.into());
+    let states = Vec::from_iter((0..first.states.len()).map(|block| findings(parts, block)));
+    let (solver, is_complete) = (first.solver(control), lineage::cover(&finished));
+    let mut found = solver.solve_from(&first.problem, &[], &states);
+    if !is_complete {
+        let distinct =
+            BTreeMap::from_iter(parts.iter().map(|part| (&part.lineage, part.share_done())));
+        found.solutions.abandon(Interruption::Unfinished.into());
+        found.solutions.share_done = Some(distinct.values().sum::<f64>().min(1.0));
     }
-    Ok(Answer(answer))
+    Ok(Answer(match &first.game {
+        Some(game) => Merged::Game(game.equilibria_of(found, solver.goal, control)),
+        None => Merged::Problem(found.solutions.consistent()?),
+    }))
 }
 
-impl Journal for Merging<'_> {
-    fn consult(&self, task: &Task<'_>) -> Result<Recorded> {
-        self.control.check()?;
-        let (key, mut recorded) = (task.fingerprint(), Recorded::default());
-        let (mut counted, mut done) = (BTreeSet::new(), 0.0);
-        for part in self.parts {
-            let Some(record) = part.records.get(&key) else {
-                if part.is_planned {
-                    return Err(foreign());
-                }
-                continue;
-            };
-            recorded.roots.extend(record.roots.iter().cloned());
-            recorded.faces.extend(record.wanted.iter().cloned());
-            match self.control.insists_on_proof {
-                true => recorded.faces.extend(record.probable.iter().cloned()),
-                false => recorded.is_probable |= !record.probable.is_empty(),
-            }
-            if counted.insert(&part.lineage) {
-                done += record.done;
-            }
-        }
-        Ok(Recorded { unfinished: (!self.is_complete).then_some(f64::min(done, 1.0)), ..recorded })
+/// What all the parts have found on one block.
+fn findings(parts: &[Job], block: usize) -> State {
+    let states = || parts.iter().map(|part| &part.states[block]);
+    State {
+        roots: states().flat_map(|state| &state.roots).cloned().collect(),
+        wanted: states().flat_map(|state| &state.wanted).cloned().collect(),
+        probable: states().flat_map(|state| &state.probable).cloned().collect(),
+        is_left_to_merging: states().any(|state| state.is_left_to_merging),
+        ..State::default()
     }
 }
 

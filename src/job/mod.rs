@@ -21,39 +21,38 @@
 //! # Ok::<(), polycp::Error>(())
 //! ```
 
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::control::Random;
+use crate::method::Zone;
+use crate::model::Game;
+use crate::problem::{Face, Goal, Problem};
+use crate::solve::{Driver, Solver, State, Until};
+use crate::{Control, Error, Pcp, Result, limits};
+
+mod deal;
 mod lineage;
 mod merge;
-mod record;
-
-use std::collections::BTreeMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
 
 pub(crate) use lineage::Fork;
 pub use merge::{Answer, merge};
-pub(crate) use record::Record;
 
-use crate::control::Random;
-use crate::method::resume::{Resumable, foreign};
-use crate::model::Game;
-use crate::problem::{Face, Goal, Problem};
-use crate::solve::{Journal, Recorded, Solver, Task};
-use crate::{Control, Error, Interruption, Pcp, Result, Stage, limits};
-
-/// Items differ widely in size, so a split deals this many to each part.
-const ITEMS_PER_PART: usize = 24;
+/// Zones differ widely in size, so a split deals this many to each part.
+const ZONES_PER_PART: usize = 24;
 
 /// A solve, or a part of one. The [module](self) has an example.
 #[derive(Clone, Debug)]
 pub struct Job {
-    pub(crate) subject: Subject,
+    pub(crate) problem: Arc<Problem>,
+    /// What the problem stands for, if that is a game.
+    pub(crate) game: Option<Game>,
     pub(crate) wanted: Wanted,
     /// Empty for a whole job.
     pub(crate) lineage: Vec<Fork>,
-    /// By the fingerprint of each task.
-    pub(crate) records: BTreeMap<u64, Record>,
-    /// Whether every task has a record.
-    pub(crate) is_planned: bool,
+    /// For each independent block of the problem.
+    pub(crate) states: Vec<State>,
+    pub(crate) is_widened: bool,
 }
 
 /// Which solutions a job is for.
@@ -68,24 +67,6 @@ pub enum Wanted {
     Sparsest,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Subject {
-    Problem(Box<Problem>),
-    Game(Game),
-}
-
-/// What is done to each task's record as the solver reaches it.
-type Action<'a> = dyn Fn(&mut Record, &Task<'_>, &mut dyn Resumable) -> Result<()> + Sync + 'a;
-
-/// The journal of a job that is advancing.
-struct Advancing<'a> {
-    records: Mutex<BTreeMap<u64, Record>>,
-    is_planned: bool,
-    action: &'a Action<'a>,
-    failure: Mutex<Option<Error>>,
-    control: &'a Control,
-}
-
 impl Job {
     /// A job on which nothing is done yet. The problem's settings are not part of it.
     ///
@@ -93,10 +74,7 @@ impl Job {
     /// If the problem is not valid.
     pub fn new(pcp: &Pcp, wanted: Wanted) -> Result<Self> {
         pcp.validate()?;
-        Ok(Self::of(
-            Subject::Problem(Box::new(Problem { start: None, ..pcp.problem.clone() })),
-            wanted,
-        ))
+        Ok(Self::of(Problem { start: None, ..(*pcp.problem).clone() }, None, wanted))
     }
 
     /// A job for the equilibria of a game.
@@ -112,15 +90,12 @@ impl Job {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn of_game(game: &Game, wanted: Wanted) -> Self {
-        Self::of(Subject::Game(game.clone()), wanted)
+        Self::of(game.problem(), Some(game.clone()), wanted)
     }
 
     /// Its game, if it was made by [`of_game`](Self::of_game).
     pub fn game(&self) -> Option<&Game> {
-        match &self.subject {
-            Subject::Game(game) => Some(game),
-            Subject::Problem(_) => None,
-        }
+        self.game.as_ref()
     }
 
     /// Works until the job is finished or `control` stops it. A stop loses only the step in hand:
@@ -149,18 +124,12 @@ impl Job {
     /// # Errors
     /// As for [`work`](Self::work).
     pub fn work_for(&mut self, slice: Duration, control: &Control) -> Result<()> {
-        let started = OnceLock::new();
-        let action = |record: &mut Record, task: &Task<'_>, search: &mut dyn Resumable| {
-            while record.pending() > 0
-                && started.get().is_none_or(|start: &Instant| start.elapsed() < slice)
-            {
-                started.get_or_init(Instant::now);
-                record.work(task, search, control)?;
-                control.report(Stage::Search, (1000.0 * record.done.min(1.0)) as u64, Some(1000));
-            }
-            Ok(())
+        let start = Instant::now();
+        let work = |driver: &mut Driver<'_>| {
+            driver.run(Until::Elapsed(slice.saturating_sub(start.elapsed())));
+            Ok(start.elapsed() < slice)
         };
-        match self.advance(&action, control) {
+        match self.advance(work, control) {
             Err(Error::Interrupted(_)) => Ok(()),
             outcome => outcome,
         }
@@ -168,14 +137,26 @@ impl Job {
 
     /// Whether none of its work is open.
     pub fn is_finished(&self) -> bool {
-        self.is_planned && self.records.values().all(|record| record.pending() == 0)
+        self.states.iter().all(|state| state.pending() == 0)
+    }
+
+    /// Whether it was saved by a release whose open cells this one could not carry over. It then
+    /// searches a region that holds them, which takes longer and gives the same answer.
+    ///
+    /// ```
+    /// use polycp::job::{Job, Wanted};
+    ///
+    /// assert!(!Job::new(&"x: x^2 - 2".parse()?, Wanted::All)?.is_widened());
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn is_widened(&self) -> bool {
+        self.is_widened
     }
 
     /// An estimate of the share of the whole job's search that this part has done, from 0 to 1.
     /// [`work_for`](Self::work_for) has an example.
     pub fn share_done(&self) -> f64 {
-        (self.records.values().map(|record| record.done).sum::<f64>()
-            / self.records.len().max(1) as f64)
+        (self.states.iter().map(|state| state.done).sum::<f64>() / self.states.len() as f64)
             .min(1.0)
     }
 
@@ -210,19 +191,15 @@ impl Job {
         if count == 0 {
             return Err(Error::Invalid("a job cannot be split into no parts".into()));
         }
-        let (mut job, items) = (self.clone(), if count > 1 { count * ITEMS_PER_PART } else { 0 });
-        let action = |record: &mut Record, task: &Task<'_>, search: &mut dyn Resumable| {
-            record.divide(items, task, search, control)
-        };
-        job.advance(&action, control)?;
-
-        let records = std::mem::take(&mut job.records);
+        let (mut job, zones) = (self.clone(), if count > 1 { count * ZONES_PER_PART } else { 0 });
+        job.advance(|driver| driver.divide(zones).map(|()| true), control)?;
+        let states = std::mem::take(&mut job.states);
         let mut parts = vec![job; count];
-        for (turn, (&task, record)) in records.iter().enumerate() {
+        for (turn, state) in states.iter().enumerate() {
             parts
                 .iter_mut()
-                .zip(record.deal(count, turn))
-                .for_each(|(part, own)| _ = part.records.insert(task, own));
+                .zip(deal::deal(state, count, turn))
+                .for_each(|(part, own)| part.states.push(own));
         }
         let split =
             Random::new(0, parts.iter().map(Self::pending_fingerprint).collect::<Vec<_>>()).word();
@@ -233,93 +210,68 @@ impl Job {
         Ok(parts)
     }
 
-    fn of(subject: Subject, wanted: Wanted) -> Self {
-        Self { subject, wanted, lineage: Vec::new(), records: BTreeMap::new(), is_planned: false }
+    pub(crate) fn of(problem: Problem, game: Option<Game>, wanted: Wanted) -> Self {
+        let problem = Arc::new(problem);
+        let states = problem.blocks(&[]).iter().map(|block| State::whole(&block.problem)).collect();
+        Self { problem, game, wanted, lineage: Vec::new(), states, is_widened: false }
     }
 
     fn has_question_of(&self, other: &Self) -> bool {
-        self.wanted == other.wanted && self.subject == other.subject
+        self.wanted == other.wanted && self.game == other.game && self.problem == other.problem
     }
 
     /// Two splits whose parts have the same pending work started from the same ground, so their
     /// parts may be mixed.
     fn pending_fingerprint(&self) -> u64 {
-        let pending = self.records.iter().map(|(task, record)| {
-            let letters = |face: &Face| Vec::from_iter(face.iter().map(|&side| side as u32));
-            let open = Vec::from_iter(record.open.iter().map(|item| &item.words));
-            let waiting = Vec::from_iter(record.waiting.iter().map(letters));
-            // A part skips a queued face, since it trusts another of its split to answer for it.
-            let queued = Vec::from_iter(record.queued.iter().map(letters));
-            (task, open, (waiting, queued))
+        let letters = |face: &Face| Vec::from_iter(face.iter().map(|&side| side as u32));
+        let words = |zone: &Zone| {
+            let ends =
+                zone.ranges.iter().flat_map(|range| [range.low, range.high]).map(f64::to_bits);
+            let sides = zone.sides.iter().map(|sides| u64::from(sides.0));
+            Vec::from_iter(
+                ends.chain(sides).chain([zone.owner]).chain(zone.bookmark.iter().copied()),
+            )
+        };
+        let pending = self.states.iter().map(|state| {
+            // A part skips a settled face, since the first of its split holds what was found there.
+            let settled =
+                Vec::from_iter(state.settled.iter().map(|(owner, face)| (owner, letters(face))));
+            (
+                Vec::from_iter(state.open.iter().map(words)),
+                Vec::from_iter(state.waiting.iter().map(letters)),
+                settled,
+            )
         });
         Random::new(0, pending.collect::<Vec<_>>()).word()
     }
 
-    fn solver<'a>(&self, journal: &'a dyn Journal, control: &'a Control) -> Solver<'a> {
+    pub(crate) fn solver<'a>(&self, control: &'a Control) -> Solver<'a> {
         let goal = match self.wanted {
             Wanted::All => Goal::All,
             Wanted::LeastNorm => Goal::LeastNorm,
             Wanted::Sparsest => Goal::Sparsest,
         };
-        Solver { journal: Some(journal), ..Solver::new(goal, control) }
+        Solver { is_job: true, ..Solver::new(goal, control) }
     }
 
-    /// Goes the solver's way to each task, and acts on those with pending work.
-    fn advance(&mut self, action: &Action<'_>, control: &Control) -> Result<()> {
-        if self.is_finished() {
-            return Ok(());
+    /// Resumes each block that has pending work, for as long as `act` says to go on.
+    fn advance(
+        &mut self,
+        act: impl Fn(&mut Driver<'_>) -> Result<bool>,
+        control: &Control,
+    ) -> Result<()> {
+        let (solver, blocks) = (self.solver(control), self.problem.blocks(&[]));
+        for (block, state) in
+            blocks.iter().zip(&mut self.states).filter(|(_, state)| state.pending() > 0)
+        {
+            let mut driver = solver.driver(&block.problem);
+            driver.resume(state)?;
+            let goes_on = act(&mut driver)?;
+            *state = driver.into_state()?;
+            if !goes_on {
+                break;
+            }
         }
-        let records = Mutex::new(std::mem::take(&mut self.records));
-        let journal = Advancing {
-            records,
-            is_planned: self.is_planned,
-            action,
-            failure: Mutex::default(),
-            control,
-        };
-        let solver = self.solver(&journal, control);
-        match &self.subject {
-            Subject::Problem(problem) => solver.reach_tasks(problem),
-            Subject::Game(game) => _ = game.solve_by(solver),
-        }
-        self.records = journal.records.into_inner().unwrap_or_else(PoisonError::into_inner);
-        journal
-            .failure
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
-            .map_or(control.check(), Err)?;
-        self.is_planned = true;
         Ok(())
-    }
-}
-
-impl Advancing<'_> {
-    fn act(&self, task: &Task<'_>) -> Result<()> {
-        // After a stop, the solver may reach tasks that it would not otherwise.
-        self.control.check()?;
-        let records = || self.records.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = task.fingerprint();
-        match records().get(&key) {
-            Some(record) if record.pending() == 0 => return Ok(()),
-            None if self.is_planned => return Err(foreign()),
-            _ => {}
-        }
-        let mut search = task.search()?;
-        let known = records().remove(&key);
-        let mut record =
-            known.unwrap_or_else(|| Record { open: search.whole(), ..Record::default() });
-        let outcome = (self.action)(&mut record, task, &mut *search);
-        records().insert(key, record);
-        outcome
-    }
-}
-
-impl Journal for Advancing<'_> {
-    fn consult(&self, task: &Task<'_>) -> Result<Recorded> {
-        if let Err(reason) = self.act(task) {
-            self.failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(reason);
-        }
-        // No answer is put together now.
-        Err(Interruption::Unfinished.into())
     }
 }

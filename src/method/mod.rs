@@ -1,17 +1,21 @@
-//! The ways to solve. None calls a sibling to take over: each returns what it found and what it
-//! left open, and `solve` chooses what runs next.
+//! The ways to solve. None hands over to another: each returns what it found and what it left open,
+//! and `solve` chooses what runs next.
 
+mod accounts;
 pub(crate) mod dense;
+mod enumeration;
 pub(crate) mod linear;
 pub(crate) mod local;
 pub(crate) mod presolve;
 pub(crate) mod propagation;
 pub(crate) mod region;
-pub(crate) mod resume;
 mod roots;
 mod search;
 mod simplex;
+#[cfg(test)]
+mod tests;
 pub(crate) mod unique;
 
-pub(crate) use roots::{FaceRoots, is_solution};
-pub(crate) use search::{Outcome, Search, Searcher};
+pub(crate) use enumeration::Enumeration;
+pub(crate) use roots::{FaceRoots, Ledger};
+pub(crate) use search::{Harvest, Pace, Search, Zone, cost};

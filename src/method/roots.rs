@@ -1,11 +1,13 @@
 //! Certified roots as the points of an answer.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::Harvest;
 use crate::answer::{Embedding, FaceAlgebra, Location, Sample};
-use crate::interval::{Certificate, IsolatedRoot, Signs, System};
+use crate::interval::IsolatedRoot;
 use crate::problem::Face;
-use crate::{Bounds, Control, Polynomial, Result, Side};
+use crate::{Bounds, Control, Polynomial};
 
 /// What the roots on one face of a problem share.
 pub(crate) struct FaceRoots {
@@ -31,26 +33,37 @@ impl FaceRoots {
     }
 }
 
-/// Whether a root meets the inequalities of its face: by enclosures, and exactly where those cannot tell.
-pub(crate) fn is_solution(
-    root: &Arc<Certificate>,
-    system: &Arc<System>,
-    control: &Control,
-) -> Result<bool> {
-    let face = root.face();
-    let Signs { violated, doubtful, .. } = system.signs(face, root, control)?;
-    if !violated.is_empty() || doubtful.is_empty() {
-        return Ok(violated.is_empty());
+/// The roots and the faces that the rounds of one search have reported.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    roots: BTreeMap<Face, Vec<Arc<dyn IsolatedRoot>>>,
+    /// The faces that are to be solved whole.
+    pub closed: BTreeSet<Face>,
+}
+
+impl Ledger {
+    /// The face, if it was not closed before.
+    pub fn close(&mut self, face: &Face) -> Option<Face> {
+        self.closed.insert(face.clone()).then(|| face.clone())
     }
-    let sample =
-        FaceRoots::new(&system.functions, &system.bounds, face).sample(Arc::clone(root) as _);
-    for row in doubtful {
-        for margin in system.margins(row, face) {
-            let sign = sample.value(&Arc::new(margin)).try_sign(control)?;
-            if sign.is_lt() || sign.is_eq() && face.get(row) == Some(&Side::Inside) {
-                return Ok(false);
+
+    /// What is new in a harvest.  A root that cannot be told from a known one closes its face.
+    pub fn sift(&mut self, Harvest { roots, mut faces }: Harvest) -> Harvest {
+        let mut fresh = Vec::new();
+        for root in roots {
+            let known = self.roots.entry(root.face().clone()).or_default();
+            let mut compared =
+                known.iter().map(|other| root.coincides(&**other, &Control::new()).ok().flatten());
+            match compared.find(|&same| same != Some(false)) {
+                None => {
+                    known.push(Arc::clone(&root));
+                    fresh.push(root);
+                }
+                Some(None) => faces.push(root.face().clone()),
+                Some(Some(_)) => {}
             }
         }
+        faces.retain(|face| self.closed.insert(face.clone()));
+        Harvest { roots: fresh, faces }
     }
-    Ok(true)
 }

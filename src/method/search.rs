@@ -1,42 +1,92 @@
-//! What a search is asked, and what it reports.
+//! What every search can do: advance by one round, and put its open work in the problem's terms.
 
 use std::sync::Arc;
 
-use crate::interval::IsolatedRoot;
-use crate::problem::{Face, Goal};
-use crate::{Bounds, Control, Error, Polynomial, Stage};
+use crate::interval::{Interval, IsolatedRoot};
+use crate::problem::{Face, Goal, SideSet};
+use crate::{Bounds, Control, Result};
 
-/// A way to search, which `solve` lends to a method that meets a square system.
-pub(crate) type Searcher = fn(Search<'_>, &Control) -> Outcome;
-
-/// A complementarity problem to search. Function `i` is paired with variable `i`.
-#[derive(Clone, Copy)]
-pub(crate) struct Search<'a> {
-    pub functions: &'a [Polynomial],
-    pub bounds: &'a [Bounds],
-    /// Whether to search only the face with every variable inside. No variable is fixed then.
-    pub interior: bool,
-    /// Polynomials that are at least zero at each root that is listed.
-    pub inequalities: &'a [Polynomial],
-    pub goal: Goal,
+/// The points of a box whose variables are on permitted sides.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Zone {
+    pub sides: Vec<SideSet>,
+    pub ranges: Vec<Interval>,
+    /// An estimate of its share of the whole search.
+    pub share: f64,
+    /// What lets the search that made it go on exactly where it was, in a part of the zone. Any
+    /// other reader takes the whole zone.
+    pub bookmark: Vec<u64>,
+    /// The fingerprint of that search.
+    pub owner: u64,
 }
 
-/// Unless the search was interrupted, every wanted solution is among `roots` or on a face in
-/// `unsettled`. No root is listed twice or lies on such a face.
+/// How far one round goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Pace {
+    /// For up to some hundredths of a second, on every thread.
+    Working,
+    /// Just far enough to leave several zones in place of one.
+    Dividing,
+}
+
+/// Each wanted solution of the work that a round closed is among these roots or on these faces.
 #[derive(Default)]
-pub(crate) struct Outcome {
+pub(crate) struct Harvest {
+    /// They need not be solutions, and another round may find them again.
     pub roots: Vec<Arc<dyn IsolatedRoot>>,
-    pub unsettled: Vec<Face>,
-    /// Distinct solutions that were certified on the faces in `unsettled`, which may hold more.
-    /// Whatever settles such a face finds them again.
-    pub on_unsettled: Vec<Arc<dyn IsolatedRoot>>,
-    /// If the search was stopped, an estimate of the share of its work that was done, from 0 to 1.
-    pub share_done: f64,
-    /// An interruption, or a limit on faces or coordinates.
-    pub stopped_by: Option<Error>,
+    /// They are to be solved whole.
+    pub faces: Vec<Face>,
 }
 
-/// Reports that a search has done about `share` of its work, in ten-thousandths.
-pub(crate) fn report_share(control: &Control, share: f64) {
-    control.report(Stage::Search, (1e4 * share.clamp(0.0, 1.0)) as u64, Some(10_000));
+pub(crate) trait Search {
+    /// An estimate of the share of the whole that is open; `None` once nothing is.
+    fn open_share(&self) -> Option<f64>;
+
+    /// Works on the most urgent part. No wanted solution costs more than `bound`. After an error, all
+    /// that was open still is.
+    fn advance(&mut self, bound: Option<f64>, pace: Pace, control: &Control) -> Result<Harvest>;
+
+    /// The open work, the most urgent last.
+    fn zones(&self) -> Vec<Zone>;
+
+    /// Takes these for its open work. A bookmark that it cannot read counts for nothing.
+    fn resume(&mut self, zones: &[Zone]);
+
+    /// A fingerprint of what its bookmarks refer to, beside the problem.
+    fn layout(&self) -> u64 {
+        0
+    }
+}
+
+impl Zone {
+    pub fn whole(bounds: &[Bounds]) -> Self {
+        let ranges = bounds.iter().map(Interval::of_bounds).collect();
+        Self::new(bounds.iter().map(SideSet::of).collect(), ranges, 1.0, Vec::new())
+    }
+
+    pub fn new(sides: Vec<SideSet>, ranges: Vec<Interval>, share: f64, bookmark: Vec<u64>) -> Self {
+        Self { sides, ranges, share, bookmark, owner: 0 }
+    }
+
+    /// A box on one face.
+    pub fn on(face: &Face, ranges: Vec<Interval>) -> Self {
+        Self::new(face.iter().copied().map(SideSet::only).collect(), ranges, 0.0, Vec::new())
+    }
+
+    /// The first side of each variable, which for a zone on one face is that face.
+    pub fn face(&self) -> Face {
+        self.sides.iter().map(|sides| sides.first()).collect()
+    }
+}
+
+/// Bounds on what a goal minimises, over a box.
+pub(crate) fn cost(goal: Goal, ranges: &[Interval]) -> Interval {
+    let count = |test: fn(&&Interval) -> bool| ranges.iter().filter(test).count() as f64;
+    match goal {
+        Goal::LeastNorm => ranges.iter().fold(Interval::ZERO, |sum, range| sum + range.pow(2)),
+        Goal::Sparsest => {
+            Interval { low: count(|x| !x.holds(0.0)), high: count(|x| **x != Interval::ZERO) }
+        }
+        Goal::All | Goal::Any => Interval::ALL,
+    }
 }

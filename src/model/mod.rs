@@ -10,7 +10,6 @@ mod nash;
 mod nfg;
 mod nl;
 mod program;
-mod supports;
 
 pub use builder::Model;
 pub use expression::{Condition, Expression};

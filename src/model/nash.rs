@@ -3,13 +3,14 @@
 mod extreme;
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::Game;
-use super::supports::{Supports, variable_names};
 use crate::answer::display::{counted, repeated, table, tuple};
-use crate::problem::Goal;
-use crate::solve::{Faces, Observed, Solver};
-use crate::{Control, Rational, Real, Result, Solutions};
+use crate::answer::gate::Observed;
+use crate::problem::{Goal, Problem};
+use crate::solve::Solver;
+use crate::{Bounds, Control, Rational, Real, Result, Solutions};
 
 /// The equilibria of a [`Game`]. Printing gives a table for each. [`Game::equilibria`] has an example.
 #[derive(Clone, Debug)]
@@ -96,37 +97,42 @@ impl Game {
     }
 
     fn solve(&self, goal: Goal, control: &Control) -> Equilibria {
-        self.solve_by(Solver::new(goal, control))
+        self.equilibria_of(
+            Solver::new(goal, control).solve(&Arc::new(self.problem()), &[]),
+            goal,
+            control,
+        )
     }
 
-    pub(crate) fn solve_by(&self, solver: Solver<'_>) -> Equilibria {
-        let Solver { goal, control, .. } = solver;
+    pub(crate) fn problem(&self) -> Problem {
+        Problem::of_game(self.strategies.iter().map(Vec::len), self.payoffs.clone())
+    }
+
+    /// From the answer to its [`problem`](Self::problem).
+    pub(crate) fn equilibria_of(
+        &self,
+        Observed { solutions, values }: Observed,
+        goal: Goal,
+        control: &Control,
+    ) -> Equilibria {
         let (players, strategies) = (self.players.clone(), self.strategies.clone());
-        let supports = match Supports::new(self, control) {
-            Ok(supports) => supports,
-            Err(reason) => {
-                let mut solutions = Solutions::new(variable_names(self));
-                solutions.abandon(reason);
-                return Equilibria {
-                    points: Vec::new(),
-                    solutions,
-                    extreme: None,
-                    players,
-                    strategies,
-                };
-            }
-        };
-        let Observed { solutions, values } = solver.solve_faces(&supports, &supports.payoffs);
-        let solutions = solutions.of(supports.problem());
-        let equilibrium = |point: &[Real], payoffs| Equilibrium {
-            probabilities: supports.players.iter().map(|own| point[own.clone()].to_vec()).collect(),
-            payoffs,
+        let equilibrium = |point: &[Real], payoffs| {
+            let mut rest = point.iter().cloned();
+            let probabilities =
+                strategies.iter().map(|own| rest.by_ref().take(own.len()).collect());
+            Equilibrium { probabilities: probabilities.collect(), payoffs }
         };
         let points = solutions.points().iter().zip(values);
         let points =
             points.map(|(point, payoffs)| equilibrium(point.coordinates(), payoffs)).collect();
         let vertex = |point: Vec<Rational>| {
-            let payoffs = supports.payoffs.iter().map(|payoff| payoff.at(&point).into()).collect();
+            let face = Vec::from_iter(point.iter().map(|p| Bounds::default().side_of(p)));
+            let expected = solutions
+                .problem
+                .iter()
+                .flat_map(|problem| &problem.game)
+                .flat_map(|game| game.expected(&face));
+            let payoffs = expected.map(|payoff| payoff.at(&point).into()).collect();
             equilibrium(&Vec::from_iter(point.into_iter().map(Real::from)), payoffs)
         };
         let component =

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::answer::display::{number, tuple};
+use crate::answer::gate::Observed;
 use crate::problem::Goal;
-use crate::solve::Observed;
 use crate::{Bounds, Control, Pcp, Polynomial, Real, Result, Solutions, limits};
 
 /// The problem of minimising a polynomial subject to equalities h = 0 and inequalities g ≥ 0, in

@@ -1,8 +1,9 @@
 //! The solution sets that can be asked of a problem.
 
 use super::{Method, Pcp};
+use crate::answer::gate::Observed;
 use crate::problem::Goal;
-use crate::solve::{Observed, Solution, Solutions, Solver};
+use crate::solve::{Solution, Solutions, Solver, Strategy};
 use crate::{Control, Polynomial, Result};
 
 /// Solving. Each method fails if the problem is not valid.
@@ -75,7 +76,7 @@ impl Pcp {
 
     pub(crate) fn observe(&self, goal: Goal, observed: &[Polynomial]) -> Result<Observed> {
         let found = self.solver(goal, &self.start()?).solve(&self.problem, observed);
-        Ok(Observed { solutions: found.solutions.of(&self.problem), ..found })
+        Ok(Observed { solutions: found.solutions.consistent()?, ..found })
     }
 
     /// The control for one call on a valid problem.
@@ -85,6 +86,8 @@ impl Pcp {
     }
 
     pub(super) fn solver<'a>(&self, goal: Goal, control: &'a Control) -> Solver<'a> {
-        Solver { searches: self.method == Method::Automatic, ..Solver::new(goal, control) }
+        let strategy =
+            if self.method == Method::Automatic { Strategy::AUTOMATIC } else { Strategy::ALGEBRA };
+        Solver { strategy, ..Solver::new(goal, control) }
     }
 }

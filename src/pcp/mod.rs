@@ -5,6 +5,7 @@ mod representations;
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::limits::{self, Limit};
@@ -28,7 +29,7 @@ use crate::{Bounds, Cancellation, Control, Error, Polynomial, Progress, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Pcp {
-    pub(crate) problem: Problem,
+    pub(crate) problem: Arc<Problem>,
     /// The first mistake made while building.
     flaw: Option<Error>,
     control: Control,
@@ -94,13 +95,13 @@ impl Pcp {
     #[must_use]
     pub fn bounds(mut self, variable: usize, bounds: Bounds) -> Self {
         let count = self.problem.shown();
-        match self.problem.bounds[..count].get_mut(variable) {
+        match Arc::make_mut(&mut self.problem).bounds[..count].get_mut(variable) {
             Some(own) => *own = bounds,
             None => {
                 self.flaw = self.flaw.or(Some(Error::UnknownVariable { index: variable, count }))
             }
         }
-        self.problem.lift_again();
+        Arc::make_mut(&mut self.problem).lift_again();
         self
     }
 
@@ -118,8 +119,8 @@ impl Pcp {
         let checked = Error::check_size("the number of names", self.problem.shown(), names.len());
         match checked.and_then(|()| crate::text::check_names(&names)) {
             Ok(()) => {
-                drop(self.problem.names.splice(..names.len(), names));
-                self.problem.lift_again();
+                drop(Arc::make_mut(&mut self.problem).names.splice(..names.len(), names));
+                Arc::make_mut(&mut self.problem).lift_again();
             }
             Err(flaw) => self.flaw = self.flaw.or(Some(flaw)),
         }
@@ -175,7 +176,15 @@ impl Pcp {
 
     pub(crate) fn from_problem(problem: Problem) -> Self {
         let (flaw, control, timeout, form, method) = Default::default();
-        Self { problem, flaw, control, timeout, form, method, max_degree: limits::REPRESENTATION }
+        Self {
+            problem: Arc::new(problem),
+            flaw,
+            control,
+            timeout,
+            form,
+            method,
+            max_degree: limits::REPRESENTATION,
+        }
     }
 }
 
@@ -250,7 +259,7 @@ impl Pcp {
             None => Error::check_size("the length of the starting point", size, point.len()).err(),
         };
         self.flaw = self.flaw.or(flaw);
-        self.problem.start = Some(point);
+        Arc::make_mut(&mut self.problem).start = Some(point);
         self
     }
 

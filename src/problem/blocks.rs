@@ -1,5 +1,7 @@
 //! Independent parts of a problem.
 
+use std::sync::Arc;
+
 use super::{Definition, Problem};
 use crate::Polynomial;
 
@@ -7,7 +9,7 @@ use crate::Polynomial;
 pub(crate) struct Block {
     /// In the whole problem, in order.
     pub variables: Vec<usize>,
-    pub problem: Problem,
+    pub problem: Arc<Problem>,
 }
 
 impl Block {
@@ -20,24 +22,30 @@ impl Block {
 impl Problem {
     /// The finest blocks that also keep the variables of each of `linked` together, in the order of
     /// their first variables. The first block takes the helpers and conditions that are constant.
-    pub fn blocks(&self, linked: &[Polynomial]) -> Vec<Block> {
+    pub fn blocks(self: &Arc<Self>, linked: &[Polynomial]) -> Vec<Block> {
         let mut classes = self.classes(linked);
-        let mut blocks: Vec<Block> = Vec::new();
+        if self.game.is_some() || (0..self.shown()).all(|i| classes.first(i) == 0) {
+            return vec![Block {
+                variables: (0..self.size()).collect(),
+                problem: Arc::clone(self),
+            }];
+        }
+        let mut blocks: Vec<(Vec<usize>, Self)> = Vec::new();
         let (mut owner, mut place) = (Vec::new(), Vec::new());
         for i in 0..self.size() {
             let first = classes.first(i);
-            if first == i && (i < self.shown() || i == 0) {
+            if first == i && i < self.shown() {
                 owner.push(blocks.len());
-                blocks.push(Block { variables: Vec::new(), problem: Self::default() });
+                blocks.push(Default::default());
             } else {
                 owner.push(if first == i { 0 } else { owner[first] });
             }
-            let variables = &mut blocks[owner[i]].variables;
+            let variables = &mut blocks[owner[i]].0;
             place.push(variables.len());
             variables.push(i);
         }
         let localize = |polynomial: &Polynomial| polynomial.renamed(|i| place[i]);
-        for Block { variables, problem } in &mut blocks {
+        for (variables, problem) in &mut blocks {
             let (shown, helpers) =
                 variables.split_at(variables.partition_point(|&i| i < self.shown()));
             problem.names = self.names_of(variables);
@@ -53,12 +61,13 @@ impl Problem {
         for (kind, conditions) in self.selection.lists().into_iter().enumerate() {
             for condition in conditions {
                 let k = occurrences(condition).next().map_or(0, |i| owner[i]);
-                if let Some(block) = blocks.get_mut(k) {
-                    block.problem.selection.lists_mut()[kind].push(localize(condition));
-                }
+                blocks[k].1.selection.lists_mut()[kind].push(localize(condition));
             }
         }
         blocks
+            .into_iter()
+            .map(|(variables, problem)| Block { variables, problem: Arc::new(problem) })
+            .collect()
     }
 
     fn classes(&self, linked: &[Polynomial]) -> Classes {

@@ -44,6 +44,48 @@ pub enum Side {
     Upper,
 }
 
+/// A set of sides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SideSet(pub u8);
+
+impl SideSet {
+    pub const NONE: Self = Self(0);
+
+    /// All that a variable can be on.
+    pub fn of(range: &Bounds) -> Self {
+        range.sides().iter().copied().map(Self::only).fold(Self::NONE, Self::with)
+    }
+
+    pub fn only(side: Side) -> Self {
+        Self(1 << side as u8)
+    }
+
+    pub fn has(self, side: Side) -> bool {
+        self.0 & Self::only(side).0 != 0
+    }
+
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn without(self, side: Side) -> Self {
+        Self(self.0 & !Self::only(side).0)
+    }
+
+    pub fn within(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn is_decided(self) -> bool {
+        self.0.is_power_of_two()
+    }
+
+    /// A side at a bound if there is one.
+    pub fn first(self) -> Side {
+        [Side::Lower, Side::Upper].into_iter().find(|&side| self.has(side)).unwrap_or(Side::Inside)
+    }
+}
+
 impl Default for Bounds {
     fn default() -> Self {
         Self::at_least(0)
@@ -104,6 +146,12 @@ impl Bounds {
             (None, Some(_)) => &[Side::Upper, Side::Inside],
             (Some(_), Some(_)) => &[Side::Lower, Side::Upper, Side::Inside],
         }
+    }
+
+    /// Where a value within the range is.
+    pub(crate) fn side_of(&self, value: &Rational) -> Side {
+        let is_at = |&side: &Side| self.value(side) == Some(value);
+        [Side::Lower, Side::Upper].into_iter().find(is_at).unwrap_or(Side::Inside)
     }
 
     /// Whether the variable can be zero on `side`.

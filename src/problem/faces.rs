@@ -76,10 +76,12 @@ pub(crate) fn support(face: &[Side]) -> Vec<usize> {
 
 impl Problem {
     pub fn conditions(&self, face: Face) -> Conditions<'_> {
+        if let Some(game) = &self.game {
+            return game.conditions(&self.bounds, face);
+        }
         let mut conditions = Conditions::new(&self.functions, &self.bounds, face);
-        let Selection { equations, nonnegative, positive } = &self.selection;
-        let [equations, nonnegative, positive] = [equations, nonnegative, positive]
-            .map(|list| list.iter().map(|p| conditions.restrict(p)).collect::<Vec<_>>());
+        let Selection { equations, nonnegative, positive } =
+            self.selection.map(|p| conditions.restrict(p));
         conditions.equations.extend(equations);
         conditions.inequalities.extend(nonnegative);
         Conditions { positive, shown: self.shown(), ..conditions }
@@ -88,50 +90,4 @@ impl Problem {
     pub fn names_of(&self, variables: &[usize]) -> Vec<String> {
         variables.iter().map(|&i| self.names[i].clone()).collect()
     }
-}
-
-/// Every face, by how many coordinates cannot be zero on it, fewest first.
-pub(crate) fn faces(bounds: &[Bounds]) -> impl Iterator<Item = Face> + Send + '_ {
-    let (least, most) = reach(bounds)[0];
-    (least..=most).flat_map(|weight| faces_of_weight(bounds, weight))
-}
-
-/// The faces on which exactly `weight` coordinates cannot be zero. Each takes linear time.
-pub(crate) fn faces_of_weight(
-    bounds: &[Bounds],
-    weight: usize,
-) -> impl Iterator<Item = Face> + Send + '_ {
-    let reach = reach(bounds);
-    let mut face = vec![Side::Lower; bounds.len()];
-    // How many sides are chosen, the last of them, and their weight.
-    let mut stack = vec![(0, None, 0)];
-    std::iter::from_fn(move || {
-        loop {
-            let (chosen, last, used) = stack.pop()?;
-            let (least, most) = reach[chosen];
-            if !(used + least..=used + most).contains(&weight) {
-                continue;
-            }
-            if let Some(side) = last {
-                face[chosen - 1] = side;
-            }
-            let Some(range) = bounds.get(chosen) else { return Some(face.clone()) };
-            for &side in range.sides() {
-                stack.push((chosen + 1, Some(side), used + usize::from(!range.allows_zero(side))));
-            }
-        }
-    })
-}
-
-/// The least and the most weight that the variables from each one on can add.
-fn reach(bounds: &[Bounds]) -> Vec<(usize, usize)> {
-    let mut reach = vec![(0, 0); bounds.len() + 1];
-    for (i, range) in bounds.iter().enumerate().rev() {
-        let weights = || range.sides().iter().map(|&side| usize::from(!range.allows_zero(side)));
-        reach[i] = (
-            reach[i + 1].0 + weights().min().unwrap_or(0),
-            reach[i + 1].1 + weights().max().unwrap_or(0),
-        );
-    }
-    reach
 }

@@ -4,16 +4,24 @@ mod blocks;
 mod bounds;
 mod definition;
 mod faces;
+mod game;
 mod selection;
 mod signs;
+mod walk;
 
 pub(crate) use blocks::Block;
+pub(crate) use bounds::SideSet;
 pub use bounds::{Bounds, Side};
 pub(crate) use definition::{Definition, Operation};
-pub(crate) use faces::{Conditions, faces, faces_of_weight, support};
-pub(crate) use selection::{Relation, Selection};
+pub(crate) use faces::{Conditions, support};
+pub(crate) use game::Payoffs;
+pub(crate) use selection::{Demand, Relation, Selection};
 pub(crate) use signs::{Definite, is_plainly_nonnegative, monomial_range, termwise};
+pub(crate) use walk::{FaceWalk, faces};
 
+use std::sync::Arc;
+
+use crate::control::{Digest, Fingerprint};
 use crate::{Error, Polynomial, Result, limits};
 
 /// Variable `i` lies within `bounds[i]` and is paired with `functions[i]`.
@@ -29,6 +37,8 @@ pub(crate) struct Problem {
     pub definitions: Vec<Definition>,
     /// Where the local solver starts.
     pub start: Option<Vec<f64>>,
+    /// For a game, what stands in place of `functions`, which are then left zero.
+    pub game: Option<Arc<Payoffs>>,
 }
 
 /// A relatively open face of the box: where each variable is. The faces partition the box.
@@ -72,6 +82,11 @@ impl Problem {
         self.helpers == 0 && self.selection == Selection::default()
     }
 
+    /// Whether the solution set is sure to be closed.
+    pub fn is_closed(&self) -> bool {
+        self.helpers == 0 && self.selection.positive.is_empty()
+    }
+
     /// What every algorithm below the public entry points takes for granted.
     pub fn validate(&self) -> Result<()> {
         limits::VARIABLES.check(self.size())?;
@@ -82,5 +97,17 @@ impl Problem {
         }
         let conditions = self.selection.lists().into_iter().flatten();
         self.functions.iter().chain(conditions).try_for_each(|f| f.validate(self.size()))
+    }
+}
+
+/// Of what decides its solutions.
+impl Fingerprint for Problem {
+    fn feed(&self, digest: &mut Digest) {
+        let ends = self
+            .bounds
+            .iter()
+            .map(|range| (Vec::from_iter(range.lower()), Vec::from_iter(range.upper())));
+        ((&self.functions, Vec::from_iter(ends)), (self.selection.lists().to_vec(), &self.helpers))
+            .feed(digest);
     }
 }

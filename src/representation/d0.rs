@@ -1,9 +1,10 @@
 //! Whether V(I\[f\]) is finite, decided face by face.
 
+use std::sync::Arc;
+
 use crate::groebner::Ideal;
-use crate::parallel;
 use crate::problem::{Conditions, Problem, faces, support};
-use crate::{Control, Error, Polynomial, Result, limits};
+use crate::{Control, Error, Polynomial, Result, limits, parallel};
 
 /// Faces are taken this many at a time, so that a limit stops the work before it has all been done.
 pub(super) const FACES_PER_BATCH: usize = 16;
@@ -31,7 +32,7 @@ pub(super) fn check_reach(problem: &Problem) -> Result<()> {
 /// `Ok` if V(I\[f\]) is finite, and else the error that names a face on which it is not.
 pub(crate) fn check_d0(problem: &Problem, control: &Control) -> Result<()> {
     check_plain(problem)?;
-    let blocks = problem.blocks(&[]);
+    let blocks = Arc::new(problem.clone()).blocks(&[]);
     blocks.iter().try_for_each(|block| check_reach(&block.problem))?;
     // The set is the product of the blocks' sets, so one empty block makes it finite.
     let mut infinite = Vec::new();

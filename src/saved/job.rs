@@ -4,21 +4,20 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::numbers::number;
+use super::numbers::{face, letters, number};
 use super::problem::PlainProblem;
 use super::{Saved, invalid, require};
 use crate::control::Random;
 use crate::interval::Interval;
-use crate::job::{Fork, Job, Record, Subject, Wanted};
-use crate::method::resume::OpenItem;
+use crate::job::{Fork, Job, Wanted};
+use crate::method::Zone;
 use crate::model::Game;
-use crate::problem::Face;
-use crate::{Control, Rational, Result, Side};
+use crate::problem::SideSet;
+use crate::solve::State;
+use crate::{Control, Error, Rational, Result};
 
 const GOALS: [(&str, Wanted); 3] =
     [("all", Wanted::All), ("least-norm", Wanted::LeastNorm), ("sparse", Wanted::Sparsest)];
-
-const SIDES: [(char, Side); 3] = [('l', Side::Lower), ('i', Side::Inside), ('u', Side::Upper)];
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct PlainJob {
@@ -28,8 +27,14 @@ pub(super) struct PlainJob {
     game: Option<PlainGame>,
     goal: String,
     lineage: Vec<String>,
+    /// In version 1, whether every search has a record.
+    #[serde(default, skip_serializing)]
     planned: bool,
-    tasks: Vec<PlainRecord>,
+    #[serde(default)]
+    widened: bool,
+    /// In version 1, the record of each search.
+    #[serde(alias = "tasks")]
+    blocks: Vec<PlainState>,
     checksum: String,
 }
 
@@ -43,97 +48,120 @@ struct PlainGame {
 
 /// Words are hexadecimal, and a double is the word of its bits.
 #[derive(Serialize, Deserialize)]
-struct PlainRecord {
-    /// The task's fingerprint, the share done, and the best value if there is one.
-    task: String,
-    /// The share, and then the item's own words.
+struct PlainState {
+    /// 1 if the block is left to merging, the share done, and the best cost if there is one. Version 1
+    /// has the search's fingerprint first.
+    #[serde(alias = "task")]
+    progress: String,
+    /// The sides, the share and both ends of each coordinate; then `;`, a fingerprint and a bookmark.
+    /// Version 1 has the share and the search's own words.
     open: Vec<String>,
     /// The face, and then both ends of each coordinate.
     roots: Vec<String>,
     waiting: Vec<String>,
     wanted: Vec<String>,
     probable: Vec<String>,
-    queued: Vec<String>,
+    /// A face and a fingerprint. Version 1 has a list here that is only a shortcut, and is not read.
+    #[serde(alias = "queued")]
+    settled: Vec<String>,
 }
 
 impl Saved for Job {
     const FORMAT: &str = "polycp job";
+    const NEWEST: u32 = 2;
     type Plain = PlainJob;
 
     fn save(&self, _: &Control) -> Result<PlainJob> {
-        let (problem, game) = match &self.subject {
-            Subject::Problem(problem) => (Some(PlainProblem::new(problem)), None),
-            Subject::Game(game) => (None, Some(PlainGame::new(game))),
-        };
+        let fork = |fork: &Fork| hexadecimal([fork.split, fork.count as u64, fork.index as u64]);
         let plain = PlainJob {
-            problem,
-            game,
+            problem: self.game.is_none().then(|| PlainProblem::new(&self.problem)),
+            game: self.game.as_ref().map(PlainGame::new),
             goal: GOALS.iter().filter(|goal| goal.1 == self.wanted).map(|goal| goal.0).collect(),
-            lineage: self
-                .lineage
-                .iter()
-                .map(|b| hexadecimal([b.split, b.count as u64, b.index as u64]))
-                .collect(),
-            planned: self.is_planned,
-            tasks: self
-                .records
-                .iter()
-                .map(|(&task, record)| PlainRecord::new(task, record))
-                .collect(),
+            lineage: self.lineage.iter().map(fork).collect(),
+            planned: false,
+            widened: self.is_widened,
+            blocks: self.states.iter().map(PlainState::new).collect(),
             checksum: String::new(),
         };
-        Ok(PlainJob { checksum: plain.sum(), ..plain })
+        Ok(PlainJob { checksum: plain.sum(Self::NEWEST), ..plain })
     }
 
-    fn restore(plain: PlainJob, _: u32, _: &Control) -> Result<Self> {
-        require(plain.checksum == plain.sum(), "the job is damaged: its checksum does not fit")?;
-        let subject = match (&plain.problem, plain.game) {
-            (Some(problem), None) => Subject::Problem(Box::new(problem.read()?)),
-            (None, Some(game)) => Subject::Game(game.read()?),
+    fn restore(mut plain: PlainJob, version: u32, control: &Control) -> Result<Self> {
+        require(
+            plain.checksum == plain.sum(version),
+            "the job is damaged: its checksum does not fit",
+        )?;
+        let wanted = GOALS
+            .iter()
+            .find(|goal| goal.0 == plain.goal)
+            .ok_or_else(|| invalid("its goal is unknown"))?
+            .1;
+        let mut job = match (&plain.problem, plain.game.take().map(PlainGame::read).transpose()?) {
+            (Some(problem), None) => Self::of(problem.read()?, None, wanted),
+            (None, Some(game)) => Self::of(game.problem(), Some(game), wanted),
             _ => return Err(invalid("a job has either a `problem` or a `game`")),
         };
-        let branch = |text: &String| match words(text)?[..] {
+        let fork = |text: &String| match words(text)?[..] {
             [split, count, index] if index < count => {
                 Ok(Fork { split, count: count as usize, index: index as usize })
             }
             _ => Err(invalid("a part is not one of its split")),
         };
-        Ok(Self {
-            subject,
-            wanted: GOALS
-                .iter()
-                .find(|goal| goal.0 == plain.goal)
-                .ok_or_else(|| invalid("its goal is unknown"))?
-                .1,
-            lineage: plain.lineage.iter().map(branch).collect::<Result<_>>()?,
-            records: plain
-                .tasks
-                .iter()
-                .map(PlainRecord::read)
-                .collect::<Result<BTreeMap<_, _>>>()?,
-            is_planned: plain.planned,
-        })
+        (job.lineage, job.is_widened) =
+            (plain.lineage.iter().map(fork).collect::<Result<_>>()?, plain.widened);
+        let records =
+            plain.blocks.iter().map(|state| state.read(version)).collect::<Result<Vec<_>>>()?;
+        let blocks = job.problem.blocks(&[]);
+        if version > 1 {
+            job.states = Vec::from_iter(
+                records
+                    .into_iter()
+                    .map(|(flag, state)| State { is_left_to_merging: flag == 1, ..state }),
+            );
+            let fit = blocks.len() == job.states.len()
+                && blocks.iter().zip(&job.states).all(|(block, state)| state.fits(&block.problem));
+            return require(fit, "the job's open work does not fit its problem").map(|()| job);
+        }
+        let is_finished = plain.planned && records.iter().all(|record| record.1.pending() == 0);
+        let (records, solver) = (BTreeMap::from_iter(records), job.solver(control));
+        for (block, state) in blocks.iter().zip(&mut job.states) {
+            let (carried, is_widened) = match solver.driver(&block.problem).carry_over(&records) {
+                Err(Error::Limit(_)) => (state.clone(), true),
+                outcome => outcome?,
+            };
+            job.is_widened |= is_widened && plain.planned;
+            *state = if is_widened && is_finished {
+                State { is_left_to_merging: true, ..State::default() }
+            } else {
+                carried
+            };
+        }
+        Ok(job)
     }
 }
 
 impl PlainJob {
     /// Of everything else that is saved.
-    fn sum(&self) -> String {
+    fn sum(&self, version: u32) -> String {
         let problem = Vec::from_iter(&self.problem);
         let game = Vec::from_iter(
             self.game
                 .iter()
                 .map(|game| ((&game.title, &game.players), &game.strategies, &game.payoffs)),
         );
-        let tasks = self.tasks.iter().map(|r| {
-            (&r.task, vec![&r.open, &r.roots, &r.waiting, &r.wanted, &r.probable, &r.queued])
+        let blocks = self.blocks.iter().map(|s| {
+            (&s.progress, vec![&s.open, &s.roots, &s.waiting, &s.wanted, &s.probable, &s.settled])
         });
-        let content = (
-            (problem, game),
-            (&self.goal, &self.lineage, u32::from(self.planned)),
-            Vec::from_iter(tasks),
-        );
-        hexadecimal([Random::new(0, content).word()])
+        let flags = if version == 1 {
+            u32::from(self.planned)
+        } else {
+            2 * version + u32::from(self.widened)
+        };
+        hexadecimal([Random::new(
+            0,
+            ((problem, game), (&self.goal, &self.lineage, flags), Vec::from_iter(blocks)),
+        )
+        .word()])
     }
 }
 
@@ -164,61 +192,99 @@ impl PlainGame {
     }
 }
 
-impl PlainRecord {
-    fn new(task: u64, record: &Record) -> Self {
-        let item = |item: &OpenItem| {
-            hexadecimal([item.share.to_bits()].into_iter().chain(item.words.iter().copied()))
+impl PlainState {
+    fn new(state: &State) -> Self {
+        let ends = |zone: &Zone| {
+            hexadecimal(
+                zone.ranges.iter().flat_map(|range| [range.low, range.high]).map(f64::to_bits),
+            )
         };
-        let ends = |ranges: &[Interval]| {
-            hexadecimal(ranges.iter().flat_map(|range| [range.low, range.high]).map(f64::to_bits))
+        let open = |zone: &Zone| {
+            let sides: String = zone.sides.iter().map(|sides| sides.0.to_string()).collect();
+            let bookmark =
+                hexadecimal([zone.owner].into_iter().chain(zone.bookmark.iter().copied()));
+            format!("{sides} {:x} {};{bookmark}", zone.share.to_bits(), ends(zone))
         };
+        let head = [state.is_left_to_merging.into(), state.done.to_bits()];
         Self {
-            task: hexadecimal(
-                [task, record.done.to_bits()].into_iter().chain(record.best.map(f64::to_bits)),
-            ),
-            open: record.open.iter().map(item).collect(),
-            roots: record
+            progress: hexadecimal(head.into_iter().chain(state.best.map(f64::to_bits))),
+            open: state.open.iter().map(open).collect(),
+            roots: state
                 .roots
                 .iter()
-                .map(|(face, ranges)| format!("{} {}", letters(face), ends(ranges)))
+                .map(|root| format!("{} {}", letters(root.face()), ends(root)))
                 .collect(),
-            waiting: record.waiting.iter().map(letters).collect(),
-            wanted: record.wanted.iter().map(letters).collect(),
-            probable: record.probable.iter().map(letters).collect(),
-            queued: record.queued.iter().map(letters).collect(),
+            waiting: state.waiting.iter().cloned().map(letters).collect(),
+            wanted: state.wanted.iter().cloned().map(letters).collect(),
+            probable: state.probable.iter().cloned().map(letters).collect(),
+            settled: state
+                .settled
+                .iter()
+                .map(|(owner, face)| format!("{} {owner:x}", letters(face.clone())))
+                .collect(),
         }
     }
 
-    fn read(&self) -> Result<(u64, Record)> {
-        let short = || invalid("an entry of a task is too short");
-        let item = |text: &String| {
-            let words = words(text)?;
-            let (share, words) = words.split_first().ok_or_else(short)?;
-            Ok(OpenItem { words: words.to_vec(), share: f64::from_bits(*share) })
+    /// With the first word of its progress.
+    fn read(&self, version: u32) -> Result<(u64, State)> {
+        let short = || invalid("an entry of a block is too short");
+        let first_and_rest = |text: &str| {
+            words(text)?
+                .split_first()
+                .map(|(first, rest)| (*first, rest.to_vec()))
+                .ok_or_else(short)
         };
-        let root = |text: &String| {
-            let (sides, ends) = text.split_once(' ').ok_or_else(short)?;
+        let ranges = |ends: &[u64]| {
             let range = |&[low, high]: &[u64; 2]| Interval {
                 low: f64::from_bits(low),
                 high: f64::from_bits(high),
             };
-            Ok((face(sides)?, words(ends)?.as_chunks().0.iter().map(range).collect()))
+            ends.as_chunks().0.iter().map(range).collect()
+        };
+        let open = |text: &String| {
+            if version == 1 {
+                return first_and_rest(text).map(|(share, own)| {
+                    Zone::new(Vec::new(), Vec::new(), f64::from_bits(share), own)
+                });
+            }
+            let (sides, rest) = text.split_once(' ').ok_or_else(short)?;
+            let (place, bookmark) = rest.split_once(';').ok_or_else(short)?;
+            let ((share, ends), (owner, bookmark)) =
+                (first_and_rest(place)?, first_and_rest(bookmark)?);
+            let sides = sides.bytes().map(|digit| SideSet(digit.wrapping_sub(b'0'))).collect();
+            Ok(Zone { sides, ranges: ranges(&ends), share: f64::from_bits(share), bookmark, owner })
+        };
+        let face = |text: &str| face(text, text.len());
+        let after_face = |text: &String| {
+            text.split_once(' ')
+                .ok_or_else(short)
+                .and_then(|(sides, rest)| Ok((face(sides)?, words(rest)?)))
+        };
+        let root = |text| after_face(text).map(|(face, ends)| Zone::on(&face, ranges(&ends)));
+        let settled = |text| {
+            after_face(text).and_then(|(face, owner)| Ok((*owner.first().ok_or_else(short)?, face)))
         };
         let faces =
             |list: &[String]| list.iter().map(|text| face(text)).collect::<Result<Vec<_>>>();
-        let head = words(&self.task)?;
-        let (&[task, done], best) = head.split_first_chunk().ok_or_else(short)?;
-        let record = Record {
-            open: self.open.iter().map(item).collect::<Result<_>>()?,
+        let head = words(&self.progress)?;
+        let (&[first, done], best) = head.split_first_chunk().ok_or_else(short)?;
+        let state = State {
+            open: self.open.iter().map(open).collect::<Result<_>>()?,
             roots: self.roots.iter().map(root).collect::<Result<_>>()?,
             waiting: faces(&self.waiting)?,
-            wanted: faces(&self.wanted)?,
-            probable: faces(&self.probable)?,
-            queued: faces(&self.queued)?.into_iter().collect(),
+            wanted: faces(&self.wanted)?.into_iter().collect(),
+            probable: faces(&self.probable)?.into_iter().collect(),
+            settled: self
+                .settled
+                .iter()
+                .filter(|_| version > 1)
+                .map(settled)
+                .collect::<Result<_>>()?,
             best: best.first().copied().map(f64::from_bits),
             done: f64::from_bits(done),
+            is_left_to_merging: false,
         };
-        Ok((task, record))
+        Ok((first, state))
     }
 }
 
@@ -230,21 +296,4 @@ fn words(text: &str) -> Result<Vec<u64>> {
     text.split_whitespace()
         .map(|word| u64::from_str_radix(word, 16).map_err(|_| invalid("a word is not hexadecimal")))
         .collect()
-}
-
-fn letters(face: &Face) -> String {
-    face.iter()
-        .flat_map(|&side| SIDES.into_iter().filter(move |known| known.1 == side))
-        .map(|known| known.0)
-        .collect()
-}
-
-fn face(letters: &str) -> Result<Face> {
-    let side =
-        |letter: char| SIDES.into_iter().find(|known| known.0 == letter).map(|known| known.1);
-    letters
-        .chars()
-        .map(side)
-        .collect::<Option<_>>()
-        .ok_or_else(|| invalid("a side is none of l, i and u"))
 }

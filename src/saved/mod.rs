@@ -1,6 +1,5 @@
 //! Saving and reading back, with the feature `serde`. docs/saved-data.md describes the format.
 
-mod check;
 mod job;
 mod numbers;
 mod problem;

@@ -1,12 +1,14 @@
 //! Saved solution sets.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::check::values_at_solution;
 use super::numbers::{SavedTerms, face, letters, pattern, polynomials, terms};
 use super::problem::PlainProblem;
 use super::reals::{CheckedTables, PlainReal, SharedProblem, Tables, Writer};
 use super::{Saved, enveloped, invalid, opened, require};
+use crate::answer::gate::Judge;
 use crate::limits::{self, Limit};
 use crate::problem::Problem;
 use crate::real::sort;
@@ -137,7 +139,8 @@ impl Saved for Solutions {
     type Plain = PlainSolutions;
 
     fn save(&self, control: &Control) -> Result<PlainSolutions> {
-        let problem = self.problem.as_deref();
+        let problem = self.problem.as_deref().map(Problem::spelled_out);
+        let problem = problem.as_deref();
         let mut writer = Writer::new(problem.map(SharedProblem::new), control);
         let mut points = Vec::new();
         for (k, point) in self.points.iter().enumerate() {
@@ -151,7 +154,7 @@ impl Saved for Solutions {
                     .collect::<Result<_>>()?,
                 f: values.iter().map(|x| writer.real(x)).collect::<Result<_>>()?,
                 sides: letters(parts().flat_map(|part| part.sides.iter().copied())),
-                isolated: point.is_isolated,
+                isolated: point.is_isolated(),
             });
         }
         let pieces = self.pieces.iter().map(|piece| PlainPiece {
@@ -165,7 +168,7 @@ impl Saved for Solutions {
         let plain = PlainSolutions {
             variables: self.variables.clone(),
             problem: problem.map(PlainProblem::new),
-            probable: self.is_probable,
+            probable: self.is_probable(),
             first_only: self.stops_at_first,
             arguments: self.arguments.iter().map(ToString::to_string).collect(),
             stopped_by: self.stopped_by.as_ref().map(reason_name),
@@ -188,30 +191,30 @@ impl PlainSolutions {
         let shown = self.variables.len();
         limits::VARIABLES.check(shown)?;
         check_names(&self.variables)?;
-        let problem = self.problem.as_ref().map(PlainProblem::read).transpose()?;
+        let problem = self.problem.as_ref().map(PlainProblem::read).transpose()?.map(Arc::new);
         let fits = |problem: &Problem| problem.names[..problem.shown()] == self.variables;
-        require(problem.as_ref().is_none_or(fits), "the variables are not the problem's")?;
-        let size = problem.as_ref().map_or(shown, Problem::size);
+        require(problem.as_deref().is_none_or(fits), "the variables are not the problem's")?;
+        let size = problem.as_deref().map_or(shown, Problem::size);
 
         let reader =
-            CheckedTables::new(&self.tables, problem.as_ref().map(SharedProblem::new), control)?;
+            CheckedTables::new(&self.tables, problem.as_deref().map(SharedProblem::new), control)?;
+        let judge = problem.clone().map(Judge::new);
         let points =
-            self.points.iter().map(|point| point.read(problem.as_ref(), size, &reader, control));
+            self.points.iter().map(|point| point.read(judge.as_ref(), size, &reader, control));
         let argument = |name: &String| {
             let known = ARGUMENTS.into_iter().find(|argument| argument.to_string() == *name);
             known.ok_or_else(|| invalid("an unknown argument"))
         };
-        let solutions = Solutions {
-            points: points.collect::<Result<_>>()?,
-            pieces: self.pieces.iter().map(|piece| piece.read(size)).collect::<Result<_>>()?,
-            is_probable: self.probable,
-            stops_at_first: self.first_only,
-            arguments: self.arguments.iter().map(argument).collect::<Result<_>>()?,
-            open: self.open.iter().map(|letters| pattern(letters, shown)).collect::<Result<_>>()?,
-            stopped_by: self.stopped_by.as_deref().map(reason).transpose()?,
-            share_done: self.share_done.map(|share| share.clamp(0.0, 1.0)),
-            ..Solutions::new(self.variables.clone())
-        };
+        let mut solutions = Solutions::as_recorded(self.variables.clone(), self.probable);
+        solutions.points = points.collect::<Result<_>>()?;
+        solutions.pieces =
+            self.pieces.iter().map(|piece| piece.read(size)).collect::<Result<_>>()?;
+        solutions.stops_at_first = self.first_only;
+        solutions.arguments = self.arguments.iter().map(argument).collect::<Result<_>>()?;
+        solutions.open =
+            self.open.iter().map(|letters| pattern(letters, shown)).collect::<Result<_>>()?;
+        solutions.stopped_by = self.stopped_by.as_deref().map(reason).transpose()?;
+        solutions.share_done = self.share_done.map(|share| share.clamp(0.0, 1.0));
         let is_decided = solutions.stopped_by.is_none();
         require(
             is_decided == solutions.open.is_empty(),
@@ -233,7 +236,7 @@ impl PlainSolutions {
 impl PlainPoint {
     fn read(
         &self,
-        problem: Option<&Problem>,
+        judge: Option<&Judge>,
         size: usize,
         reader: &CheckedTables,
         control: &Control,
@@ -243,17 +246,19 @@ impl PlainPoint {
             list.iter().map(|x| reader.real(x)).collect::<Result<Vec<Real>>>()
         };
         let (coordinates, sides) = (numbers(&self.x)?, face(&self.sides, size)?);
-        let values = match problem {
-            Some(problem) => values_at_solution(problem, &coordinates, &sides, control)?,
-            None => numbers(&self.f)?,
-        };
+        if let Some(judge) = judge {
+            return judge
+                .accept_recorded(coordinates, sides, self.isolated, control)?
+                .map_err(invalid);
+        }
+        let values = numbers(&self.f)?;
         for (_, value) in sides.iter().zip(&values).filter(|(side, _)| **side == Side::Inside) {
             require(
                 value.try_sign(control)?.is_eq(),
                 "a function is not zero where its variable is inside",
             )?;
         }
-        Ok(Solution { coordinates, values, sides, is_isolated: self.isolated })
+        Ok(Solution::as_recorded(coordinates, values, sides, self.isolated))
     }
 }
 

@@ -4,17 +4,16 @@ use std::sync::Arc;
 
 use super::Solver;
 use crate::answer::{Location, Sample};
-use crate::parallel;
 use crate::problem::Problem;
 use crate::representation::{Chosen, Representation};
 use crate::sorting::Arrange;
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 
 impl Solver<'_> {
     /// The compact representation of a valid problem. Only faces with a solution meet the algebra.
-    pub fn compact(self, problem: &Problem) -> Result<Representation> {
-        let findings = self.block(problem);
-        if let Some(piece) = findings.pieces.first() {
+    pub fn compact(self, problem: &Arc<Problem>) -> Result<Representation> {
+        let mut findings = self.driver(problem).finish();
+        if let Some(piece) = findings.samples().find_map(|sample| sample.piece.as_ref()) {
             let support =
                 piece.support().into_iter().filter(|&i| i < problem.shown()).collect::<Vec<_>>();
             return Err(Error::InfinitelyManySolutions {
@@ -22,8 +21,8 @@ impl Solver<'_> {
                 support,
             });
         }
-        findings.stopped_by.map_or(Ok(()), Err)?;
-        let mut samples: Vec<_> = findings.samples.iter().map(|(sample, _)| sample).collect();
+        findings.stop.take().map_or(Ok(()), |stop| Err(stop.reason))?;
+        let mut samples: Vec<_> = findings.samples().collect();
         samples.arrange_by(|a, b| a.face.cmp(&b.face));
         let faces = Vec::from_iter(samples.chunk_by(|a, b| a.face == b.face));
         let groups: Vec<_> = parallel::try_map(&faces, |samples| self.groups(samples, problem))?
@@ -39,8 +38,9 @@ impl Solver<'_> {
         let mut compact =
             Representation::compact(&groups, rational.collect(), problem.shown(), self.control)?;
         // With no solution, nothing was lifted.
-        compact.is_proved =
-            !findings.is_probable && (self.control.insists_on_proof || samples.is_empty());
+        compact.is_proved = findings.proof.is_whole()
+            && !findings.proof.is_probable()
+            && (self.control.insists_on_proof || samples.is_empty());
         Ok(compact)
     }
 

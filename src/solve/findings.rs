@@ -1,222 +1,196 @@
-//! What has been found on some faces, and the choice of the optimal part of it.
+//! What the driver has found on one block. Every point here has passed the gate.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
-use super::{Piece, sparse};
-use crate::answer::{Argument, Sample};
+use super::frame::Frame;
+use super::{State, sparse};
+use crate::answer::Sample;
+use crate::answer::gate::{Accepted, Claim, Duty, Judge, Pattern, Proof, Stop, meets};
+use crate::method::cost;
 use crate::method::region::OnFace;
-use crate::parallel;
-use crate::problem::{Conditions, Face, Goal, Problem};
-use crate::real::{least, sort};
-use crate::{Control, Error, Polynomial, Real, Result, Side};
+use crate::problem::{Face, Goal, Problem};
+use crate::{Control, Error, Result};
 
-/// A stopped run lists points until they have this many coordinates. Each takes about a microsecond,
-/// and a search finds a million in two seconds.
-const LATE_COORDINATES: usize = 200_000;
+/// How long the gate may take over the points of a face that was solved just before a stop.
+const GRACE: Duration = Duration::from_millis(50);
 
-/// Faces named by the side of each variable, where `None` stands for any side.
-pub(super) type Pattern = Vec<Option<Side>>;
-
-#[derive(Default)]
 pub(super) struct Findings {
-    /// Each with the index of its piece, if it was taken from a continuum.
-    pub samples: Vec<(Sample, Option<usize>)>,
-    pub pieces: Vec<Piece>,
-    pub is_probable: bool,
-    /// The faces that were not settled, and why not.
-    pub open: Vec<Pattern>,
-    pub stopped_by: Option<Error>,
-    /// If a search was stopped, about the share of it that was done.
-    pub share_done: Option<f64>,
-    pub arguments: Vec<Argument>,
-    /// Whether the one sample that was asked for is known to be isolated.
-    pub is_isolated: bool,
-    /// Whether the set is known to be convex, so that no point is isolated if there is a piece.
-    pub is_convex: bool,
+    pub problem: Arc<Problem>,
+    pub goal: Goal,
+    judge: Judge,
+    pub proof: Proof,
+    pub points: Vec<Accepted>,
+    /// Solutions that open work will find again. They are listed if it is stopped first.
+    pub glimpsed: Vec<Accepted>,
+    /// Infinite faces that the driver is to open as subproblems of these frames.
+    pub deferred: Vec<(Arc<Frame>, Face)>,
+    /// An upper bound on the least cost.
+    pub best: Option<f64>,
+    pub stop: Option<Stop>,
+    /// About the share of the search that is done, once one has begun.
+    pub done: Option<f64>,
+    pub faces_done: u64,
+    /// While a job works: where the solutions are, in the form that is saved.
+    pub log: Option<State>,
 }
 
 impl Findings {
-    pub fn of(sample: Sample) -> Self {
-        Self { samples: vec![(sample, None)], ..Self::default() }
+    pub fn new(problem: &Arc<Problem>, goal: Goal) -> (Self, Duty) {
+        let (problem, judge, (proof, duty)) =
+            (Arc::clone(problem), Judge::new(Arc::clone(problem)), Proof::new());
+        let (points, glimpsed, deferred, best, stop, done, faces_done, log) = Default::default();
+        (
+            Self {
+                problem,
+                goal,
+                judge,
+                proof,
+                points,
+                glimpsed,
+                deferred,
+                best,
+                stop,
+                done,
+                faces_done,
+                log,
+            },
+            duty,
+        )
     }
 
-    pub fn on_face(conditions: &Conditions<'_>, found: OnFace) -> Self {
-        let pieces = Vec::from_iter(found.piece(conditions));
-        let tagged = found.samples.into_iter().map(|sample| {
-            let piece = (sample.dimension > 0).then_some(0);
-            (sample, piece)
-        });
-        let rest = found.stopped_by.map(|reason| Self::unsettled(conditions.face.clone(), reason));
-        Self {
-            samples: tagged.collect(),
-            pieces,
-            is_probable: found.is_probable,
-            ..rest.unwrap_or_default()
+    pub fn samples(&self) -> impl Iterator<Item = &Sample> {
+        self.points.iter().map(Accepted::sample)
+    }
+
+    pub fn is_infinite(&self) -> bool {
+        self.samples().any(|sample| sample.piece.is_some())
+    }
+
+    pub fn is_satisfied(&self) -> bool {
+        self.goal == Goal::Any && !self.points.is_empty()
+    }
+
+    pub fn ends_the_run(&self) -> bool {
+        self.is_satisfied() || self.stop.as_ref().is_some_and(|stop| stop.reason.is_fatal())
+    }
+
+    /// Takes a point of `frame` to the gate. Presolve turns some equations into side conditions of
+    /// the frame, so those are tested first: the claim about the stated problem rests on them.
+    pub fn accept(
+        &self,
+        frame: &Frame,
+        sample: Sample,
+        claim: Claim,
+        control: &Control,
+    ) -> Result<Option<Accepted>> {
+        let is_reduced = frame.parent.is_some() && claim != Claim::Solution;
+        if is_reduced && !meets(&frame.problem.selection, &|g| sample.value(g), control)? {
+            return Ok(None);
         }
+        let claim = if is_reduced && claim == Claim::Pairs { Claim::Solution } else { claim };
+        self.judge.accept(frame.restore(sample), claim, control)
     }
 
-    /// From a point of each face that an infinite convex set meets.
-    pub fn convex(problem: &Problem, samples: Vec<Sample>) -> Self {
-        let mut findings = Self { is_convex: true, ..Self::default() };
-        for sample in samples {
-            let piece = (sample.dimension > 0).then_some(findings.pieces.len());
-            findings.pieces.extend(
-                piece.map(|_| {
-                    Piece::new(&problem.conditions(sample.face.clone()), sample.dimension)
-                }),
-            );
-            findings.samples.push((sample, piece));
-        }
-        findings
-    }
-
-    pub fn abandoned(size: usize, reason: Error) -> Self {
-        let mut findings = Self::default();
-        findings.abandon(size, reason);
-        findings
-    }
-
-    /// If the work was stopped, lists those of some known solutions that are plainly not listed yet.
-    pub fn show_if_stopped(&mut self, known: impl IntoIterator<Item = Sample>) {
-        let overlap = |(a, b): (&Real, &Real)| match [a, b].map(|x| x.doubles(&Control::new())) {
-            [Ok(a), Ok(b)] => a.0 <= b.1 && b.0 <= a.1,
-            _ => true,
-        };
-        let listed = self.samples.len();
-        for sample in known.into_iter().filter(|_| self.stopped_by.is_some()) {
-            let may_be = |(other, _): &(Sample, _)| {
-                other.face == sample.face
-                    && other.coordinates.iter().zip(&sample.coordinates).all(overlap)
-            };
-            if !self.samples.iter().any(may_be) {
-                self.samples.push((sample, None));
-            }
-        }
-        // A printed list may be cut short, and these are the points that a user waits for.
-        self.samples.rotate_left(listed);
-    }
-
-    pub fn unsettled(face: Face, reason: Error) -> Self {
-        Self {
-            open: vec![face.into_iter().map(Some).collect()],
-            stopped_by: Some(reason),
-            ..Self::default()
-        }
-    }
-
-    /// Records that any of the faces in `size` variables may be unsettled.
-    pub fn abandon(&mut self, size: usize, reason: Error) {
-        self.open = vec![vec![None; size]];
-        self.stopped_by.get_or_insert(reason);
-    }
-
-    pub fn is_interrupted(&self) -> bool {
-        matches!(self.stopped_by, Some(Error::Interrupted(_)))
-    }
-
-    pub fn merge(&mut self, other: Self) {
-        let offset = self.pieces.len();
-        if !self.is_interrupted() && other.stopped_by.is_some() {
-            self.stopped_by = other.stopped_by;
-        }
-        self.samples
-            .extend(other.samples.into_iter().map(|(s, piece)| (s, piece.map(|k| k + offset))));
-        self.pieces.extend(other.pieces);
-        self.is_probable |= other.is_probable;
-        self.open.extend(other.open);
-        self.share_done = self.share_done.or(other.share_done);
-        self.arguments.extend(other.arguments);
-    }
-
-    /// Keeps what `goal` asks for, each point once and in lexicographic order.
-    pub fn select(&mut self, goal: Goal, measured: usize, control: &Control) -> Result<()> {
-        // Comparisons go one at a time, so the enclosures that they start from are made beforehand.
-        parallel::try_map(&Vec::from_iter(self.samples.chunks(32)), |samples| {
-            control.check()?;
-            samples
-                .iter()
-                .flat_map(|(sample, _)| &sample.coordinates)
-                .try_for_each(|x| x.doubles(control).map(drop))
-        })?;
-        match goal {
-            Goal::All => {}
-            Goal::LeastNorm | Goal::Sparsest
-                if self.samples.len() < 2 && self.pieces.is_empty() => {}
-            Goal::Any => self.samples.truncate(1),
-            Goal::LeastNorm => {
-                self.keep_least(|sample| Ok(squared_norm(sample, measured)), control)?
-            }
-            Goal::Sparsest => {
-                let weight = |sample: &Sample| {
-                    Ok(Real::from(
-                        sparse::count_nonzero(&sample.coordinates[..measured], control)? as i64
-                    ))
-                };
-                self.keep_least(weight, control)?;
-            }
-        }
-        self.keep_sampled_pieces();
-        let mut sorted = Vec::new();
-        for (k, repeats) in sort(&self.samples, |(sample, _)| &sample.coordinates, control)? {
-            match sorted.last_mut().filter(|_| repeats) {
-                Some((_, piece)) => *piece = self.samples[k].1.or(*piece),
-                None => sorted.push(self.samples[k].clone()),
-            }
-        }
-        self.samples = sorted;
-        Ok(())
-    }
-
-    fn keep_least(
+    /// Lists those of `samples` that pass. Of each face with a piece, they are all that it has.
+    pub fn list(
         &mut self,
-        cost: impl Fn(&Sample) -> Result<Real>,
+        frame: &Frame,
+        samples: Vec<Sample>,
+        claim: Claim,
         control: &Control,
     ) -> Result<()> {
-        let costs =
-            self.samples.iter().map(|(sample, _)| cost(sample)).collect::<Result<Vec<_>>>()?;
-        let mut keep = least(&costs, control)?.into_iter();
-        self.samples.retain(|_| keep.next() == Some(true));
+        let infinite =
+            samples.iter().filter(|sample| sample.piece.is_some() && self.goal != Goal::Any);
+        let infinite = BTreeSet::from_iter(infinite.map(|sample| &sample.face));
+        let deferrals =
+            infinite.into_iter().filter_map(|face| Some((face.clone(), frame.deferral(face)?)));
+        let (deferred, places): (BTreeSet<_>, Vec<_>) = deferrals.unzip();
+        // Merging a job solves each face with a solution again, and so comes here again.
+        self.deferred.extend(places.into_iter().filter(|_| self.log.is_none()));
+        let grace = control.interruption().map(|_| Control::new().deadline_in(GRACE));
+        let control = grace.as_ref().unwrap_or(control);
+        for mut sample in samples {
+            let is_deferred = deferred.contains(&sample.face);
+            sample.piece.take_if(|_| is_deferred);
+            let Some(point) = self.accept(frame, sample, claim, control)? else { continue };
+            self.improve(&point, Some(control));
+            self.log.iter_mut().for_each(|log| _ = log.wanted.insert(point.sample().face.clone()));
+            if is_deferred { &mut self.glimpsed } else { &mut self.points }.push(point);
+        }
         Ok(())
     }
 
-    /// Drops the pieces that have no sample left, and measures the others by those that they have.
-    fn keep_sampled_pieces(&mut self) {
-        let mut old: Vec<_> = std::mem::take(&mut self.pieces).into_iter().map(Err).collect();
-        for (sample, piece) in &mut self.samples {
-            let Some(k) = piece else { continue };
-            if let Err(unseen) = &old[*k] {
-                self.pieces.push(Piece { dimension: 0, ..unseen.clone() });
-                old[*k] = Ok(self.pieces.len() - 1);
+    /// Fails if the face is not settled after all. Its points are then only glimpsed.
+    pub fn list_face(
+        &mut self,
+        frame: &Frame,
+        face: &Face,
+        found: OnFace,
+        control: &Control,
+    ) -> Result<()> {
+        let known = self.points.len();
+        let outcome = self
+            .list(frame, found.samples, Claim::Solution, control)
+            .and(found.stopped_by.map_or(Ok(()), Err));
+        if outcome.is_err() {
+            self.glimpsed.extend(self.points.drain(known..));
+        } else if let Some(log) = self.log.as_mut().filter(|_| found.is_probable) {
+            log.probable.insert(frame.restore_face(face));
+        }
+        self.proof.doubt(found.is_probable);
+        outcome
+    }
+
+    /// Lowers the best cost. Zeros are counted exactly if there is a control for that.
+    pub fn improve(&mut self, point: &Accepted, exactly: Option<&Control>) {
+        let (sample, measured) = (point.sample(), self.problem.shown());
+        let own = match (self.goal, exactly) {
+            (Goal::All | Goal::Any, _) => return,
+            (Goal::Sparsest, Some(control)) => {
+                sparse::count_nonzero(&sample.coordinates[..measured], control)
+                    .map(|count| count as f64)
             }
-            *k = *old[*k].as_ref().unwrap_or(k);
-            self.pieces[*k].dimension = self.pieces[*k].dimension.max(sample.dimension);
+            (goal, _) => {
+                sample.enclosure(&Control::new()).map(|ranges| cost(goal, &ranges[..measured]).high)
+            }
+        };
+        self.best =
+            self.best.into_iter().chain(own.ok().filter(|cost| cost.is_finite())).reduce(f64::min);
+    }
+
+    /// A job leaves such a face to its merging, which meets the same limit.
+    pub fn give_up_face(&mut self, face: Face, limit: Error) {
+        match &mut self.log {
+            Some(log) => _ = log.wanted.insert(face),
+            None => self.stop(limit, [face.into_iter().map(Some).collect()]),
         }
     }
-}
 
-/// `list` on each of `points`, which have `size` coordinates. If a stop leaves some out, it says why.
-pub(super) fn list_in_time<T: Send + 'static>(
-    points: Vec<T>,
-    size: usize,
-    control: &Control,
-    mut list: impl FnMut(T),
-) -> Result<()> {
-    let mut rest = points.into_iter().enumerate();
-    while let Some((count, point)) = rest.next() {
-        if count * size >= LATE_COORDINATES
-            && let Err(reason) = control.check_every(count)
-        {
-            // Freeing them takes about as long as listing them.
-            rayon::spawn(move || drop(rest));
-            return Err(reason);
+    /// Records that these faces are unsettled. A contradiction outweighs any other reason, and an
+    /// interruption outweighs a limit.
+    pub fn stop(&mut self, reason: Error, faces: impl IntoIterator<Item = Pattern>) {
+        let rank = |reason: &Error| (matches!(reason, Error::Contradiction(_)), reason.is_fatal());
+        let stop = self.stop.get_or_insert_with(|| Stop {
+            reason: reason.clone(),
+            open: Vec::new(),
+            share_done: None,
+        });
+        if rank(&reason) > rank(&stop.reason) {
+            stop.reason = reason;
         }
-        list(point);
+        if !stop.is_anywhere() {
+            stop.open.extend(faces);
+        }
     }
-    Ok(())
-}
 
-/// Of the first `measured` coordinates.
-pub(super) fn squared_norm(sample: &Sample, measured: usize) -> Real {
-    let squares = sample.embedding[..measured].iter().map(|x| x.pow(2));
-    sample.location.value(&Arc::new(squares.sum::<Polynomial>()))
+    /// Records that any face may be unsettled.
+    pub fn abandon(&mut self, reason: Error) {
+        self.stop(reason, []);
+        for stop in self.stop.iter_mut() {
+            (stop.open, stop.share_done) =
+                (vec![vec![None; self.problem.size()]], self.done.map(|done| done.min(1.0)));
+        }
+    }
 }

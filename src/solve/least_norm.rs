@@ -22,16 +22,14 @@ use std::sync::Arc;
 use malachite::Rational;
 use malachite::base::polynomial::Polynomial as _;
 
-use super::Piece;
-use super::Solver;
 use super::findings::Findings;
-use crate::parallel;
+use super::{Driver, Piece, Solver, face};
 use crate::poly::Univariate;
 use crate::problem::{Goal, Problem};
 use crate::real::{isolate, least, to_the_end};
 use crate::representation::Representation;
 use crate::shape::Parametrization;
-use crate::{Control, Error, Polynomial, Real, Result};
+use crate::{Control, Error, Polynomial, Real, Result, parallel};
 
 /// A representation with φ = v1² + … + vn² modulo w. The least-norm solutions are the images of the
 /// real roots of w at which φ is least. Printing gives a summary. The [module's example](self) shows
@@ -116,18 +114,18 @@ fn squared_norm(representation: &Representation) -> Polynomial {
     representation.coordinates().iter().map(|x| x.pow(2)).sum()
 }
 
-/// The candidates for the least norm where a strict side condition or a quotient can leave the set
-/// open, so that its norm has no minimum. Only the whole set shows that.
-pub(super) fn nearest_of_open_set(solver: Solver<'_>, problem: &Problem) -> Findings {
-    let all = Solver { goal: Goal::All, ..solver }.block(problem);
-    if all.pieces.is_empty() || all.stopped_by.is_some() {
+/// The candidates for the least norm, from `all` the solutions of a problem whose set may be open.
+pub(super) fn nearest_of_open_set(solver: Solver<'_>, mut all: Findings) -> Findings {
+    if !all.is_infinite() || all.stop.is_some() {
+        all.goal = Goal::LeastNorm;
         return all;
     }
-    let solver = Solver { journal: None, ..solver };
-    let mut findings = solver.block(problem);
-    findings.is_probable |= all.is_probable;
-    if let Err(reason) = check_attained(solver, problem, &all.pieces, &mut findings) {
-        findings.abandon(problem.size(), reason);
+    let (solver, pieces) = (Solver { is_job: false, ..solver }, all.pieces());
+    let mut findings = Driver::new(solver, &all.problem).finish();
+    findings.proof.doubt(all.proof.is_probable());
+    findings.glimpsed.extend(all.points);
+    if let Err(reason) = check_attained(solver, &all.problem, &pieces, &mut findings) {
+        findings.abandon(reason);
     }
     findings
 }
@@ -140,24 +138,24 @@ fn check_attained(
     pieces: &[Piece],
     findings: &mut Findings,
 ) -> Result<()> {
-    findings.select(Goal::LeastNorm, problem.shown(), solver.control)?;
-    if findings.stopped_by.is_some() {
+    findings.keep_optimal(solver.control)?;
+    if findings.stop.is_some() {
         return Ok(());
     }
     let norm: Polynomial = (0..problem.shown()).map(|i| Polynomial::variable(i).pow(2)).sum();
-    let nearer = match findings.samples.first() {
-        Some((best, _)) => below(&norm, &best.value(&Arc::new(norm.clone())), solver.control)?,
+    let nearer = match findings.samples().next() {
+        Some(best) => below(&norm, &best.value(&Arc::new(norm.clone())), solver.control)?,
         None => vec![Vec::new()],
     };
     for (piece, positive) in pieces.iter().flat_map(|p| nearer.iter().map(move |n| (p, n))) {
         let mut conditions = problem.conditions(piece.sides.clone());
         let positive: Vec<_> = positive.iter().map(|p| conditions.restrict(p)).collect();
         conditions.positive.extend(positive);
-        let found = Solver { goal: Goal::Any, ..solver }.region(&conditions)?;
+        let found = face::where_met(&conditions, Solver { goal: Goal::Any, ..solver })?;
         found.stopped_by.map_or(Ok(()), Err)?;
-        findings.is_probable |= found.is_probable;
+        findings.proof.doubt(found.is_probable);
         if !found.samples.is_empty() {
-            *findings = Findings::default();
+            (findings.points, findings.glimpsed) = Default::default();
             return Err(Error::Invalid(
                 "no solution has the least norm: the norm falls towards a point that a strict side \
                  condition or a quotient excludes"

@@ -1,181 +1,195 @@
 //! Locate, certify, and prove unique.
 
-mod written;
-
 use std::sync::Arc;
 
-use super::Solver;
+use super::attempt::Outcome;
 use super::findings::Findings;
-use crate::answer::Sample;
-use crate::interval::System;
+use super::frame::Frame;
+use super::strategy;
+use crate::answer::gate::{Accepted, Claim, Evidence};
+use crate::answer::isolation::Isolation;
+use crate::answer::{Argument, Piece, Sample};
+use crate::error::unless_too_hard;
 use crate::method::local::{Located, Locator, settle};
-use crate::method::unique::{Extent, Theorem};
-use crate::parallel;
-use crate::problem::{Goal, Problem, Selection};
-use crate::{Error, Result, limits};
+use crate::method::presolve::{Growth, Reduced, substitute};
+use crate::method::unique::{Extent, MonotoneGraph, Theorem};
+use crate::problem::Goal;
+use crate::{Control, Error, Result, limits, parallel};
 
-/// Attempts where a theorem applies. The first nearly always finds the solution, if there is one.
-const ATTEMPTS_WITH_THEOREM: u64 = 9;
+/// The local solver on one frame.
+#[derive(Clone, Copy)]
+struct Attempts<'a> {
+    frame: &'a Frame,
+    control: &'a Control,
+}
 
-/// Attempts at one solution, on a problem that a search finishes quickly and on any other.
-const ATTEMPTS_AT_ANY: [u64; 2] = [4, 300];
+/// Finds one solution if that is the goal, and otherwise closes the frame if a theorem can.
+pub(super) fn locate(
+    frame: &Arc<Frame>,
+    growth: Growth,
+    control: &Control,
+    findings: &mut Findings,
+) -> Result<Outcome> {
+    let reduced =
+        if frame.is_substituted { None } else { substitute(&frame.problem, growth, control)? };
+    let frame = &match reduced {
+        Some(reduced) => Arc::new(frame.child(reduced)),
+        None if growth == Growth::Unused => Arc::clone(frame),
+        None => return Ok(Outcome::Declined),
+    };
+    let attempts = Attempts { frame, control };
+    if frame.goal == Goal::Any {
+        let [along_graph, lifted] = strategy::attempts(&frame.problem, false);
+        let accept = |located| attempts.accepted(&located, findings);
+        let found = attempts
+            .first(true, along_graph, accept)
+            .transpose()
+            .or_else(|| attempts.first(false, lifted, accept).transpose());
+        findings.points.extend(found.transpose()?);
+        return Ok(Outcome::Declined);
+    }
+    if let Some(located) = attempts.alone_on_graph(findings)? {
+        findings.list(frame, vec![located.sample()], Claim::Pairs, control)?;
+        return Ok(Outcome::Replaced(Vec::new(), Evidence::Theorem(Argument::Monotone)));
+    }
+    by_theorem(frame, control, findings)
+}
 
-/// Attempts before a search that may not finish, so that it has something to show.
-const ATTEMPTS_BEFORE_SEARCH: u64 = 6;
-
-/// A search is quick on a problem with this many complex candidates: nine dense quadratics.
-const FEW_CANDIDATES: f64 = 20_000.0;
-
-impl Solver<'_> {
-    /// The answer, if the local solver and a theorem give it.
-    pub(super) fn locally(self, problem: &Problem) -> Result<Option<Findings>> {
-        if let Some(findings) = self.as_written(problem)? {
-            return Ok(Some(findings));
+/// Glimpses some solutions.
+pub(super) fn scout(frame: &Frame, control: &Control, findings: &mut Findings) -> Result<()> {
+    let (attempts, problem) = (Attempts { frame, control }, &frame.problem);
+    let count = strategy::attempts(problem, false)[0];
+    if let Some(point) =
+        attempts.first(true, count, |located| attempts.accepted(&located, findings))?
+    {
+        findings.glimpsed.push(point);
+        return Ok(());
+    }
+    let (locator, known) = (Locator::new(problem, frame.system()), findings.glimpsed.len());
+    for number in 0..strategy::scouting_attempts(problem) {
+        if number >= 2 && findings.glimpsed.len() > known {
+            break;
         }
-        let system = &system(problem);
-        if self.goal == Goal::Any {
-            let attempts = ATTEMPTS_AT_ANY[usize::from(!is_small(problem))];
-            let found = self.first(problem, system, attempts, |sample| {
-                self.is_selected(sample, &problem.selection)
-            })?;
-            return Ok(found.map(|(located, sample)| Findings {
-                is_isolated: located.is_stable(),
-                ..Findings::of(sample)
-            }));
+        let point =
+            attempts.one(&locator, number, |located| attempts.accepted(&located, findings))?;
+        findings.glimpsed.extend(point);
+    }
+    Ok(())
+}
+
+fn by_theorem(frame: &Arc<Frame>, control: &Control, findings: &mut Findings) -> Result<Outcome> {
+    let (attempts, problem) = (Attempts { frame, control }, &*frame.problem);
+    let theorem = if problem.size() > 1 {
+        unless_too_hard(Theorem::find(problem, frame.system(), control))?
+    } else {
+        None
+    };
+    let Some(theorem) = theorem else { return Ok(Outcome::Declined) };
+    let count = strategy::attempts(problem, true)[1];
+    let Some(located) = attempts.first(false, count, |located| Ok(Some(located)))? else {
+        return Ok(Outcome::Declined);
+    };
+    let evidence = Evidence::Theorem(theorem.argument());
+    let extent = theorem.extent(problem, &located, frame.goal, control);
+    if !matches!(extent, Ok(Extent::Point)) {
+        findings.glimpsed.extend(unless_too_hard(attempts.accepted(&located, findings))?);
+    }
+    let samples = match unless_too_hard(extent.map(Some))? {
+        Some(Extent::Point) => vec![located.sample()],
+        Some(Extent::Sampled(samples)) => with_pieces(frame, findings.goal, samples),
+        Some(Extent::Linear(linear)) => {
+            let mut child = frame.child(Reduced::restating(linear));
+            child.is_linearized = true;
+            return Ok(Outcome::Replaced(vec![child], evidence));
         }
-        let theorem = if problem.size() > 1 {
-            unless_too_large(Theorem::find(problem, system, self.control))?
-        } else {
-            None
+        // No search or algebra would describe it either.
+        Some(Extent::TooLarge) if !strategy::is_small(problem) => {
+            return Err(Error::Limit(limits::VERTICES));
+        }
+        Some(Extent::TooLarge | Extent::Unknown) | None => return Ok(Outcome::Declined),
+    };
+    findings.list(frame, samples, Claim::Pairs, control)?;
+    Ok(Outcome::Replaced(Vec::new(), evidence))
+}
+
+/// From a point of each face that a convex set meets. If the set is infinite, none is isolated.
+fn with_pieces(frame: &Frame, goal: Goal, mut samples: Vec<Sample>) -> Vec<Sample> {
+    let is_infinite = samples.iter().any(|sample| sample.dimension > 0);
+    for sample in samples.iter_mut().filter(|_| is_infinite) {
+        let piece = || {
+            Arc::new(Piece::new(&frame.problem.conditions(sample.face.clone()), sample.dimension))
         };
-        let Some(theorem) = theorem else { return Ok(None) };
-        let attempts = if is_small(problem) { 3 } else { ATTEMPTS_WITH_THEOREM };
-        let Some((located, sample)) = self.first(problem, system, attempts, |_| Ok(true))? else {
+        sample.piece = (sample.dimension > 0).then(piece);
+        sample.isolation = (goal == Goal::All).then_some(Isolation::NotEstablished);
+    }
+    samples
+}
+
+impl Attempts<'_> {
+    /// The one solution of the pairs, if the problem is monotone on its graph and that shows it.
+    fn alone_on_graph(self, findings: &mut Findings) -> Result<Option<Located>> {
+        let (problem, control) = (&self.frame.problem, self.control);
+        let Some(theorem) = unless_too_hard(MonotoneGraph::prove(problem, control))? else {
             return Ok(None);
         };
-        let is_selected = self.is_selected(&sample, &problem.selection)?;
-        let known = || if is_selected { Findings::of(sample.clone()) } else { Findings::default() };
-        let mut findings = match theorem.extent(problem, &located, self.goal, self.control) {
-            Ok(Extent::Point) => known(),
-            Ok(Extent::Linear(linear)) => self.pivot(&linear)?,
-            Ok(Extent::Sampled(samples)) => Findings::convex(problem, samples),
-            Err(reason @ Error::Interrupted(_)) => Findings::abandoned(problem.size(), reason),
-            // No search or algebra would describe it either.
-            Ok(Extent::TooLarge) if !is_small(problem) => {
-                Findings::abandoned(problem.size(), Error::Limit(limits::VERTICES))
-            }
-            Ok(Extent::TooLarge | Extent::Unknown) | Err(_) => return Ok(None),
+        let within_walls =
+            |located: Located| Ok(theorem.is_within_walls(&located, control)?.then_some(located));
+        let Some(located) = self.first(true, strategy::attempts(problem, true)[0], within_walls)?
+        else {
+            return Ok(None);
         };
-        findings.show_if_stopped(known().samples.into_iter().map(|found| found.0));
-        findings.arguments.push(theorem.argument());
-        Ok(Some(findings))
+        if theorem.is_strict || located.is_stable() {
+            return Ok(Some(located));
+        }
+        findings.glimpsed.extend(unless_too_hard(self.accepted(&located, findings))?);
+        let (system, guess) = MonotoneGraph::held(problem, &located);
+        let again = unless_too_hard(
+            settle(&system, guess, control).and_then(|again| again.map_or(Ok(None), within_walls)),
+        )?;
+        Ok(again.is_some_and(|again| again.is_stable()).then_some(located))
     }
 
-    /// Some solutions of a problem whose search may be stopped. Two may be the same.
-    pub(super) fn scout(self, problem: &Problem) -> Vec<Sample> {
-        if self.goal == Goal::Any || is_small(problem) {
-            return Vec::new();
-        } else if let Ok(Some(sample)) = self.selected_as_written(problem) {
-            return vec![sample];
-        }
-        let system = &system(problem);
-        let locator =
-            Locator::new(&**system, &problem.functions, &problem.bounds, problem.start.as_deref());
-        let (mut found, accepts) =
-            (Vec::new(), |sample: &Sample| self.is_selected(sample, &problem.selection));
-        // The more hopeless the search, the more attempts are worth their time.
-        for number in 0..(candidates(problem).log10() as u64)
-            .clamp(ATTEMPTS_BEFORE_SEARCH, ATTEMPTS_AT_ANY[1])
-        {
-            if number >= 2 && !found.is_empty() {
-                break;
-            }
-            found.extend(
-                self.attempt(&locator, system, number, &accepts)
-                    .ok()
-                    .flatten()
-                    .map(|found| found.1),
-            );
-        }
-        found
+    fn accepted(self, located: &Located, findings: &Findings) -> Result<Option<Accepted>> {
+        let mut sample = located.sample();
+        sample.isolation = located.is_stable().then_some(Isolation::Proved);
+        findings.accept(self.frame, sample, Claim::Pairs, self.control)
     }
 
     /// What the first attempt that succeeds finds, however many threads run them.
-    fn first(
+    fn first<T: Send>(
         self,
-        problem: &Problem,
-        system: &Arc<System>,
-        attempts: u64,
-        accepts: impl Fn(&Sample) -> Result<bool> + Sync,
-    ) -> Result<Option<(Located, Sample)>> {
-        let locator =
-            Locator::new(&**system, &problem.functions, &problem.bounds, problem.start.as_deref());
-        let width = rayon::current_num_threads() as u64;
-        let attempt = |number| self.attempt(&locator, system, number, &accepts).transpose();
-        attempt(0)
-            .or_else(|| {
-                (1..attempts).step_by(width as usize).find_map(|first| {
-                    let batch = Vec::from_iter(first..attempts.min(first + width));
-                    parallel::map(&batch, |&number| attempt(number)).into_iter().flatten().next()
-                })
+        is_along_graph: bool,
+        count: u64,
+        keep: impl Fn(Located) -> Result<Option<T>> + Sync,
+    ) -> Result<Option<T>> {
+        let problem = &self.frame.problem;
+        let locator = match is_along_graph {
+            true if problem.definitions.is_empty() => return Ok(None),
+            true => Locator::along_graph(problem),
+            false => Locator::new(problem, self.frame.system()),
+        };
+        let (width, attempt) = (rayon::current_num_threads() as u64, |number| {
+            self.one(&locator, number, &keep).transpose()
+        });
+        let later = || {
+            (1..count).step_by(width as usize).find_map(|first| {
+                let batch = Vec::from_iter(first..count.min(first + width));
+                parallel::map(&batch, |&number| attempt(number)).into_iter().flatten().next()
             })
-            .transpose()
+        };
+        attempt(0).or_else(later).transpose()
     }
 
-    fn attempt(
+    fn one<T>(
         self,
         locator: &Locator<'_>,
-        system: &Arc<System>,
         number: u64,
-        accepts: &dyn Fn(&Sample) -> Result<bool>,
-    ) -> Result<Option<(Located, Sample)>> {
+        keep: impl Fn(Located) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
         let run = || {
             let Some(guess) = locator.attempt(number, self.control)? else { return Ok(None) };
-            let Some(located) = settle(system, guess, self.control)? else { return Ok(None) };
-            let sample = located.sample();
-            Ok(accepts(&sample)?.then_some((located, sample)))
+            settle(self.frame.system(), guess, self.control)?.map_or(Ok(None), keep)
         };
-        unless_too_large(run())
+        unless_too_hard(run())
     }
-
-    pub(super) fn is_selected(self, sample: &Sample, selection: &Selection) -> Result<bool> {
-        // The cheap signs go first, since an equation that holds needs an exact proof.
-        for (conditions, signs) in [
-            (&selection.positive, 1..=1),
-            (&selection.nonnegative, 0..=1),
-            (&selection.equations, 0..=0),
-        ] {
-            for condition in conditions {
-                if !signs.contains(
-                    &(sample.value(&Arc::new(condition.clone())).try_sign(self.control)? as i8),
-                ) {
-                    return Ok(false);
-                }
-            }
-        }
-        Ok(true)
-    }
-}
-
-fn system(problem: &Problem) -> Arc<System> {
-    Arc::new(System::new(problem.functions[..].into(), problem.bounds[..].into()))
-}
-
-/// Bézout's bound on the complex points of all faces together.
-fn candidates(problem: &Problem) -> f64 {
-    let pairs = problem.functions.iter().zip(&problem.bounds);
-    pairs
-        .map(|(f, range)| f64::from(f.degree().max(1)) + range.sides().len() as f64 - 1.0)
-        .product()
-}
-
-pub(super) fn is_small(problem: &Problem) -> bool {
-    candidates(problem) <= FEW_CANDIDATES
-}
-
-/// A limit or an ill-conditioned root ends one attempt, and only an interruption ends the work.
-pub(super) fn unless_too_large<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
-    outcome.or_else(
-        |reason| if matches!(reason, Error::Interrupted(_)) { Err(reason) } else { Ok(None) },
-    )
 }

@@ -14,22 +14,28 @@
 //! # Ok::<(), polycp::Error>(())
 //! ```
 
-mod all;
-mod choice;
+mod attempt;
 mod compact;
+mod conclusion;
 pub mod copositive;
-mod exhaustive;
+mod driver;
+mod exploration;
+mod face;
 mod findings;
+mod frame;
 pub mod least_norm;
 mod locate;
-mod pivoting;
-mod product;
 mod solver;
 pub mod sparse;
-mod task;
+mod state;
+mod strategy;
+#[cfg(test)]
+pub(crate) mod tests;
+#[cfg(feature = "serde")]
+mod version_1;
 
 pub use crate::answer::{Argument, Completeness, Piece, Solution, Solutions, Status};
-
-pub(crate) use all::{Faces, Observed};
+pub(crate) use driver::{Driver, Until};
 pub(crate) use solver::Solver;
-pub(crate) use task::{FaceVerdict, Journal, Recorded, RootBox, Task};
+pub(crate) use state::State;
+pub(crate) use strategy::Strategy;

@@ -1,100 +1,80 @@
-//! Solving faces one by one.
+//! One solve: a driver for each independent block, and the product of their sets.
 
-use super::exhaustive::search_face;
+use std::sync::Arc;
+
 use super::findings::Findings;
-use super::sparse;
-use super::task::Journal;
-use crate::method::{Searcher, region};
-use crate::parallel;
-use crate::problem::{self, Conditions, Face, Goal};
-use crate::{Bounds, Control, Result, Stage, limits};
+use super::{Driver, State, Strategy, least_norm};
+use crate::answer::gate::Observed;
+use crate::problem::{Goal, Problem};
+use crate::{Control, Polynomial, parallel};
 
-/// Faces are solved in batches of a fixed size, so that stopping early does not depend on threads.
-const FACES_PER_BATCH: usize = 256;
-
-/// Past this many, the unsettled faces are not named one by one.
-const OPEN_FACES_NAMED: usize = 1024;
-
+/// What is asked, and how.
 #[derive(Clone, Copy)]
 pub(crate) struct Solver<'a> {
     pub goal: Goal,
-    /// Whether search and pruning go before the algebra.
-    pub searches: bool,
+    pub strategy: Strategy,
     pub control: &'a Control,
-    /// In a job: what is consulted in place of each exhaustive stage.
-    pub journal: Option<&'a dyn Journal>,
+    /// Whether all long work has to be of a kind that can be saved.
+    pub is_job: bool,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(goal: Goal, control: &'a Control) -> Self {
-        Self { goal, searches: true, control, journal: None }
+        Self { goal, strategy: Strategy::AUTOMATIC, control, is_job: false }
     }
 
-    /// Visits faces by size, as far as the goal needs. `conditions` may rule a face out.
-    pub(super) fn every_face<'c>(
+    /// Solves a valid problem, and evaluates `observed` at each point.
+    pub fn solve(self, problem: &Arc<Problem>, observed: &[Polynomial]) -> Observed {
+        self.solve_from(problem, observed, &[])
+    }
+
+    /// [`solve`](Self::solve), looking only where the state of each block says, if there are `states`.
+    pub fn solve_from(
         self,
-        bounds: &[Bounds],
-        conditions: impl Fn(Face) -> Option<Conditions<'c>> + Sync,
-    ) -> Findings {
-        match self.goal {
-            Goal::Sparsest => sparse::by_size(self, bounds, conditions),
-            _ => self.faces(problem::faces(bounds), conditions),
-        }
+        problem: &Arc<Problem>,
+        observed: &[Polynomial],
+        states: &[State],
+    ) -> Observed {
+        let blocks = problem.blocks(observed);
+        let owner = |p: &Polynomial| {
+            let first = p.occurring().first().copied().unwrap_or(0);
+            blocks.iter().position(|block| block.variables.contains(&first)).unwrap_or(0)
+        };
+        let owners: Vec<_> = observed.iter().map(owner).collect();
+        let mut parts = parallel::map(&Vec::from_iter(blocks.iter().enumerate()), |&(k, block)| {
+            let own = observed.iter().zip(&owners).filter(|(_, owner)| **owner == k);
+            let own: Vec<_> = own.map(|(p, _)| block.localize(p)).collect();
+            self.findings(&block.problem, states.get(k)).conclude(&own, self.control)
+        });
+        let whole = match parts.len() {
+            1 => parts.swap_remove(0),
+            _ => Observed::product(
+                problem.names.clone(),
+                &blocks,
+                &parts,
+                &owners,
+                self.goal,
+                self.control,
+            ),
+        };
+        Observed { solutions: whole.solutions.of(problem), ..whole }
     }
 
-    pub(super) fn faces<'c>(
-        self,
-        mut faces: impl Iterator<Item = Face>,
-        conditions: impl Fn(Face) -> Option<Conditions<'c>> + Sync,
-    ) -> Findings {
-        let (mut findings, mut done) = (Findings::default(), 0);
-        let total = faces.size_hint().1.map(|count| count as u64);
-        loop {
-            let batch: Vec<_> = faces.by_ref().take(FACES_PER_BATCH).collect();
-            let Some(size) = batch.first().map(Vec::len) else { return findings };
-            done += batch.len() as u64;
-            let solved = parallel::map(&batch, |face| {
-                let solved = self
-                    .control
-                    .check()
-                    .and_then(|()| conditions(face.clone()).map(|c| self.face(&c)).transpose());
-                solved.map_or_else(
-                    |reason| Findings::unsettled(face.clone(), reason),
-                    Option::unwrap_or_default,
-                )
-            });
-            solved.into_iter().for_each(|found| findings.merge(found));
-            self.control.report(Stage::Faces, done, total);
-            if let Err(reason) = limits::COORDINATES.check(findings.samples.len() * size) {
-                findings.abandon(size, reason);
-                return findings;
-            }
-            if let Some(reason) = findings.stopped_by.clone().filter(|_| findings.is_interrupted())
-            {
-                let rest = faces.by_ref().take(OPEN_FACES_NAMED);
-                rest.for_each(|face| findings.merge(Findings::unsettled(face, reason.clone())));
-                if faces.next().is_some() {
-                    findings.abandon(size, reason);
-                }
-                return findings;
-            }
-            if self.goal == Goal::Any && !findings.samples.is_empty() {
-                return findings;
-            }
-        }
+    /// The driver that a block starts with. Where a strict side condition or a quotient can leave the
+    /// set open, only the whole set shows whether its norm has a minimum.
+    pub fn driver(self, problem: &Arc<Problem>) -> Driver<'a> {
+        let may_be_open = self.goal == Goal::LeastNorm && !problem.is_closed();
+        Driver::new(if may_be_open { Self { goal: Goal::All, ..self } } else { self }, problem)
     }
 
-    pub(super) fn face(self, conditions: &Conditions<'_>) -> Result<Findings> {
-        match self.goal {
-            Goal::Sparsest => sparse::on_face(self, conditions.clone()),
-            _ => self.region(conditions),
+    fn findings(self, problem: &Arc<Problem>, state: Option<&State>) -> Findings {
+        let mut driver = self.driver(problem);
+        state.into_iter().for_each(|state| driver.recall(state));
+        let findings = driver.finish();
+        if findings.goal == self.goal {
+            findings
+        } else {
+            least_norm::nearest_of_open_set(self, findings)
         }
-    }
-
-    pub(super) fn region(self, conditions: &Conditions<'_>) -> Result<Findings> {
-        let searcher: Searcher = search_face;
-        let found =
-            region::solve(conditions, self.goal, self.searches.then_some(searcher), self.control)?;
-        Ok(Findings::on_face(conditions, found))
     }
 }

@@ -13,19 +13,18 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
 
-use super::Solver;
-use super::findings::Findings;
+use super::{Solver, face};
 use crate::answer::Sample;
+use crate::method::region::OnFace;
 use crate::poly::{Univariate, integer};
-use crate::problem::{Conditions, Face, Goal, faces_of_weight};
+use crate::problem::{Conditions, Goal};
 use crate::real::isolate;
 use crate::representation::Representation;
-use crate::{Bounds, Control, Polynomial, Real, Result, Side};
+use crate::{Control, Polynomial, Real, Result, Side};
 
 /// A representation with the sets ℓ of coordinates that vanish at its sparsest solutions.
 ///
@@ -107,43 +106,17 @@ pub(super) fn count_nonzero(coordinates: &[Real], control: &Control) -> Result<u
     coordinates.iter().map(|x| Ok(usize::from(x.try_sign(control)?.is_ne()))).sum()
 }
 
-/// Visits faces by size, until no larger one can hold a solution as sparse as one that is known.
-pub(super) fn by_size<'c>(
-    solver: Solver<'_>,
-    bounds: &[Bounds],
-    conditions: impl Fn(Face) -> Option<Conditions<'c>> + Sync,
-) -> Findings {
-    let mut findings = Findings::default();
-    // The size of a face counts its helpers, and the weight of a solution does not.
-    let shown = AtomicUsize::new(bounds.len());
-    let conditions = |face| conditions(face).inspect(|c| shown.store(c.shown, Relaxed));
-    for size in 0..=bounds.len() {
-        findings.merge(solver.faces(faces_of_weight(bounds, size), conditions));
-        let shown = shown.load(Relaxed);
-        let weight = |sample: &Sample| count_nonzero(&sample.coordinates[..shown], solver.control);
-        let mut weights = findings.samples.iter().map(|(sample, _)| weight(sample));
-        if weights.any(|weight| weight.is_ok_and(|weight| weight + bounds.len() - shown <= size)) {
-            break;
-        }
-        if let Some(why) = solver.control.interruption().filter(|_| size < bounds.len()) {
-            findings.abandon(bounds.len(), why.into());
-            break;
-        }
-    }
-    findings
-}
-
 /// The sparsest solutions on a face, and perhaps some others that are isolated. If it is stopped,
 /// the sparsest that were found are kept.
-pub(super) fn on_face(solver: Solver<'_>, conditions: Conditions<'_>) -> Result<Findings> {
+pub(super) fn on_face(solver: Solver<'_>, conditions: &Conditions<'_>) -> Result<OnFace> {
     let can_be_zero = |&i: &usize| conditions.bounds[i].allows_zero(conditions.face[i]);
     let is_optional = |i: &usize| conditions.face[*i] == Side::Inside && can_be_zero(i);
     let mut search = ZeroSets {
         solver,
-        conditions: &conditions,
+        conditions,
         optional: (0..conditions.shown).filter(is_optional).collect(),
         best: None,
-        findings: Findings::default(),
+        findings: OnFace::default(),
     };
     let weight = (0..conditions.shown).filter(|i| !can_be_zero(i)).count();
     let mut pending = vec![ZeroPattern { zeros: Vec::new(), next: 0, weight }];
@@ -152,8 +125,8 @@ pub(super) fn on_face(solver: Solver<'_>, conditions: Conditions<'_>) -> Result<
             Ok(branches) => pending.extend(branches.into_iter().rev()),
             Err(reason) if search.best.is_none() => return Err(reason),
             Err(reason) => {
-                search.findings.samples.extend(search.best.map(|(_, sample)| (sample, None)));
-                search.findings.merge(Findings::unsettled(conditions.face.clone(), reason));
+                search.findings.samples.extend(search.best.map(|best| best.1));
+                search.findings.stopped_by = Some(reason);
                 break;
             }
         }
@@ -170,7 +143,7 @@ struct ZeroSets<'a> {
     optional: Vec<usize>,
     /// The sparsest solution so far, after its weight.
     best: Option<(usize, Sample)>,
-    findings: Findings,
+    findings: OnFace,
 }
 
 /// The solutions at which, of the optional variables before `next`, exactly `zeros` are zero.
@@ -191,23 +164,26 @@ impl ZeroSets<'_> {
         }
         let mut conditions = self.conditions.clone();
         conditions.equations.extend(branch.zeros.iter().copied().map(Polynomial::variable));
-        let found = self.solver.region(&conditions)?;
+        let found = face::where_met(&conditions, self.solver)?;
         self.findings.is_probable |= found.is_probable;
         // Most faces are finite, or have no choice of zeros, and need no weights here.
-        if (found.pieces.is_empty() && self.best.is_none()) || self.optional.is_empty() {
-            self.findings.merge(found);
+        if (!found.is_infinite() && self.best.is_none()) || self.optional.is_empty() {
+            self.findings.samples.extend(found.samples);
+            self.findings.stopped_by = self.findings.stopped_by.take().or(found.stopped_by);
             return Ok(branches);
         }
-        for (sample, _) in &found.samples {
+        for sample in &found.samples {
             let weight = count_nonzero(&sample.coordinates[..conditions.shown], control)?;
             if self.best.as_ref().is_none_or(|best| weight < best.0) {
-                self.best = Some((weight, sample.clone()));
+                let mut point = sample.clone();
+                point.piece = None;
+                self.best = Some((weight, point));
             }
         }
         found.stopped_by.clone().map_or(Ok(()), Err)?;
         let mut weight = branch.weight;
         for (k, i) in self.optional.clone().into_iter().enumerate().skip(branch.next) {
-            if found.pieces.is_empty() {
+            if !found.is_infinite() {
                 break;
             }
             branches.push(ZeroPattern {
@@ -221,8 +197,8 @@ impl ZeroSets<'_> {
             }
         }
         // No sample is sparser than `weight`, so a piece that is kept has exactly these zeros.
-        if found.pieces.is_empty() || self.is_promising(weight) {
-            self.findings.merge(found);
+        if !found.is_infinite() || self.is_promising(weight) {
+            self.findings.samples.extend(found.samples);
         }
         Ok(branches)
     }
@@ -235,21 +211,21 @@ impl ZeroSets<'_> {
         &mut self,
         variable: usize,
         conditions: &Conditions<'_>,
-        found: &Findings,
+        found: &OnFace,
     ) -> Result<bool> {
-        for (sample, _) in &found.samples {
+        for sample in &found.samples {
             if sample.coordinates[variable].try_sign(self.solver.control)?.is_ne() {
                 return Ok(true);
             }
         }
         // On a polyhedron the question is a linear program. Elsewhere it costs more than it saves.
-        if !found.pieces.iter().all(super::Piece::is_polyhedron) {
+        if !found.pieces().all(super::Piece::is_polyhedron) {
             return Ok(true);
         }
         for sign in [1, -1] {
             let mut signed = conditions.clone();
             signed.positive.push(Polynomial::variable(variable) * sign);
-            let found = Solver { goal: Goal::Any, ..self.solver }.region(&signed)?;
+            let found = face::where_met(&signed, Solver { goal: Goal::Any, ..self.solver })?;
             self.findings.is_probable |= found.is_probable;
             if !found.samples.is_empty() {
                 return Ok(true);

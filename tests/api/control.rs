@@ -70,12 +70,12 @@ fn what_was_found_comes_back_marked_partial() {
 }
 
 #[test]
-fn a_stop_cuts_a_very_long_list_short_and_says_so() {
+fn a_stop_loses_no_point_of_a_very_long_list() {
     // All 3^10 solutions are found by the time of the last report.
     let partial = cancelled_in(crowded(10, 1), Stage::Search, 10_000).solutions().unwrap();
     assert_eq!(partial.stopped_by(), Some(&Interruption::Cancelled.into()));
     assert_eq!(partial.completeness(), Completeness::Partial);
-    assert!((20_000..20_100).contains(&partial.points().len()), "{}", partial.points().len());
+    assert_eq!(partial.points().len(), 59_049);
 }
 
 #[test]

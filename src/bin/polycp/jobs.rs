@@ -1,6 +1,7 @@
 //! Checkpoints and parts: `solve --checkpoint`, `split`, `work` and `merge`.
 
 use std::fs;
+use std::io::Write as _;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -114,6 +115,7 @@ pub fn merge(options: &Merge, json: bool, control: &Control) -> Response {
     // The error is that of the first bad file, whichever thread is quickest.
     let parts: Vec<_> = options.parts.par_iter().map(|path| load(path)).collect();
     let parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
+    parts.iter().zip(&options.parts).for_each(|(part, path)| note_if_widened(part, path));
     answer(&parts, control, &Digits::new(options.precision.digits, control), json)
 }
 
@@ -137,6 +139,7 @@ fn answer(parts: &[Job], control: &Control, digits: &Digits, json: bool) -> Resp
 
 /// Works and saves by turns, until the job is finished or stopped.
 fn advance(job: &mut Job, path: &Path, control: &Control) -> Result<(), Failure> {
+    note_if_widened(job, path);
     let (mut slice, start) = (FIRST_SLICE, Instant::now());
     while !job.is_finished() && control.interruption().is_none() {
         let outcome = job.work_for(slice, control);
@@ -149,6 +152,14 @@ fn advance(job: &mut Job, path: &Path, control: &Control) -> Result<(), Failure>
         slice = longest.min(2 * slice).max(WORK_PER_SAVE * saving.elapsed());
     }
     Ok(())
+}
+
+fn note_if_widened(job: &Job, path: &Path) {
+    if job.is_widened() {
+        let note =
+            "its open cells could not be carried over, so a region that holds them is searched";
+        _ = writeln!(std::io::stderr(), "note: {path:?} is from an earlier release; {note}");
+    }
 }
 
 /// No problem file has a brace and then a quotation mark at its start.

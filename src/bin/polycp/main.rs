@@ -211,7 +211,7 @@ struct Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let exit = match error {
-            Error::Interrupted(_) => Exit::Undecided,
+            Error::Interrupted(_) | Error::Contradiction(_) => Exit::Undecided,
             Error::NotD0 { .. }
             | Error::InfinitelyManySolutions { .. }
             | Error::FormDoesNotSeparate => Exit::NoRepresentation,

@@ -1,6 +1,6 @@
-//! The proof that a cell holds a regular zero, and whether that is a solution.
+//! The proof that a cell holds a regular zero, and a first look at its signs.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use malachite::base::num::conversion::traits::SciMantissaAndExponent;
 
@@ -10,16 +10,10 @@ use super::form::TaylorForm;
 use super::newton::{Newton, margin};
 use super::root::{CertifiedRoot, Contraction, TIGHT};
 use super::row::{LaneSet, PerLane, has, members};
-use crate::interval::{Ball, Interval, IsolatedRoot};
-use crate::{Control, Result, Side};
+use crate::interval::Interval;
 
 /// A tiny cell has a radius of so many steps of the grid at least, which keeps the zero central.
 const MIN_GRID_STEPS: f64 = 16.0;
-
-/// A sign that doubles leave open is tried with this many bits, and twice the spread of the
-/// coefficients up to `MAX_SPREAD`. If it stays open, the value is most likely zero.
-const SIGN_BITS: u64 = 128;
-const MAX_SPREAD: u64 = 2048;
 
 /// The only zero of a face's equations on a cell and its margin.
 pub(super) struct RegularZero {
@@ -34,12 +28,13 @@ pub(super) struct RegularZero {
     signs: (LaneSet, LaneSet),
 }
 
-/// What the only zero on a cell turned out to be.
-pub(super) enum Judgement {
-    Solution(Box<CertifiedRoot>),
+/// What doubles make of the only zero on a cell.
+pub(super) enum Glance {
+    /// It may be a solution.
+    Root(Box<CertifiedRoot>),
     Infeasible,
-    /// Enclosures cannot tell the sign of some condition.
-    Borderline,
+    /// It may be at infinity.
+    Far,
 }
 
 impl RegularZero {
@@ -86,74 +81,37 @@ impl RegularZero {
         })
     }
 
-    pub fn judge(self, control: &Control) -> Result<Judgement> {
+    pub fn glance(self) -> Glance {
         let Self { chart, region, tiny, reach, map, signs: (positive, negative) } = self;
         let (system, sides) = (&chart.system, tiny.sides);
         let local = |i| Interval::around(tiny.centre(i), (tiny.radius(i) * reach).next_up());
         let mut infeasible = positive & !sides.lower | negative & !sides.upper != 0;
-        let mut borderline = false;
+
         let floored = system.floored | chart.pivot.map_or(0, |pivot| 1 << pivot.variable);
         for i in members(sides.inside) {
             let Interval { low, high } = local(i);
             infeasible |= has(floored, i) && high <= 0.0 || has(system.capped, i) && low >= 1.0;
-            borderline |= has(floored, i) && low <= 0.0 || has(system.capped, i) && high >= 1.0;
         }
         if infeasible {
-            return Ok(Judgement::Infeasible);
+            return Glance::Infeasible;
         } else if chart.pivot.is_some_and(|pivot| local(pivot.variable).low <= 0.0) {
-            return Ok(Judgement::Borderline);
+            return Glance::Far;
         }
         let standard: Vec<_> = (0..system.size()).map(|i| chart.standard(i, local)).collect();
-        for &(i, Interval { low, high }) in &system.left_out {
-            borderline |= standard[i].low <= low.next_up() || standard[i].high >= high.next_down();
-        }
-        let unsigned = members(sides.inequalities() & !(positive | negative));
-        let unsigned: Vec<_> = unsigned.filter(|&lane| !system.vanishes(lane, sides)).collect();
         let sizes = members(sides.inside).map(|i| local(i).abs().low).filter(|&size| size > 0.0);
-        let root = Box::new(CertifiedRoot {
+        Glance::Root(Box::new(CertifiedRoot {
             face: system.original.face(sides),
             extra_bits: 2 - sizes.fold(1.0, f64::min).sci_exponent(),
-            approximate: OnceLock::new(),
+            enclosure: standard
+                .iter()
+                .enumerate()
+                .map(|(i, &y)| system.in_original(i, y))
+                .collect(),
             chart,
             sides,
             region,
             standard,
             map,
-        });
-        if borderline || !unsigned.is_empty() {
-            return judge_closely(root, &unsigned, control);
-        }
-        Ok(Judgement::Solution(root))
+        }))
     }
-}
-
-/// Judges the bounds and the `unsigned` functions of the original problem, with more digits.
-fn judge_closely(
-    mut root: Box<CertifiedRoot>,
-    unsigned: &[usize],
-    control: &Control,
-) -> Result<Judgement> {
-    let system = &root.chart.system;
-    let bits = SIGN_BITS + 2 * system.spread.min(MAX_SPREAD);
-    let (point, precision) = (root.enclose(bits, control)?, 2 * bits);
-    // Each of these has to be positive.
-    let mut margins = Vec::new();
-    for i in members(root.sides.inside) {
-        let above = |bound| point[i].sub(&Ball::rational(bound, precision), precision);
-        margins.extend(system.original.bounds[i].lower().map(above));
-        margins.extend(system.original.bounds[i].upper().map(|upper| above(upper).neg()));
-    }
-    for &lane in unsigned {
-        control.check()?;
-        let value = Ball::evaluate(&system.original.functions[lane], &point, precision);
-        margins.push(if root.face.get(lane) == Some(&Side::Upper) { value.neg() } else { value });
-    }
-    Ok(if margins.iter().any(|margin| margin.sign().is_some_and(|sign| sign.is_lt())) {
-        Judgement::Infeasible
-    } else if margins.iter().all(|margin| margin.sign().is_some_and(|sign| sign.is_gt())) {
-        root.extra_bits += bits as i64;
-        Judgement::Solution(root)
-    } else {
-        Judgement::Borderline
-    })
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cell::{DenseCell, OpenCell, Sides};
-use super::certificate::{Judgement, RegularZero};
+use super::certificate::{Glance, RegularZero};
 use super::chart::CubeChart;
 use super::exclusion::Combination;
 use super::expansion::precise_cost;
@@ -187,7 +187,7 @@ impl<'a, const W: usize> DenseExplorer<'a, W> {
                 }
                 *part = Interval { low: part.low.max(image.low), high: part.high.min(image.high) };
             }
-            if newton.rate <= MAX_RATE && self.settles(form, &newton)? {
+            if newton.rate <= MAX_RATE && self.settles(form, &newton) {
                 return Ok(DenseStep::Finished);
             }
             let noise = largest(&newton.noise);
@@ -228,19 +228,19 @@ impl<'a, const W: usize> DenseExplorer<'a, W> {
     }
 
     /// Looks for the only zero that the cell can hold, and says whether it was found.
-    fn settles(&mut self, form: &TaylorForm<W>, newton: &Newton<W>) -> Result<bool> {
+    fn settles(&mut self, form: &TaylorForm<W>, newton: &Newton<W>) -> bool {
         let chart = self.chart;
-        let Some(guess) = newton.guess(chart, form, &mut self.scratch) else { return Ok(false) };
+        let Some(guess) = newton.guess(chart, form, &mut self.scratch) else { return false };
         let noise = largest(&newton.noise);
         let Some(zero) = RegularZero::certify(chart, form, &guess, noise) else {
-            return Ok(false);
+            return false;
         };
-        match zero.judge(self.control)? {
-            Judgement::Solution(root) => self.explored.roots.push(*root),
-            Judgement::Borderline => self.explored.unsettled.push(form.cell.sides),
-            Judgement::Infeasible => {}
+        match zero.glance() {
+            Glance::Root(root) => self.explored.roots.push(*root),
+            Glance::Far => self.explored.unsettled.push(form.cell.sides),
+            Glance::Infeasible => {}
         }
-        Ok(true)
+        true
     }
 
     /// Narrows each variable to about its part of [-1, 1], and says whether that beats a split.

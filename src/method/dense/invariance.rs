@@ -4,10 +4,10 @@ use fastrand::Rng;
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, Floor, Pow};
 
-use super::search::Rounds;
-use super::tests::search;
+use super::DenseSearch;
+use crate::method::tests::exhaust;
 use crate::order::Monomial;
-use crate::problem::Problem;
+use crate::problem::{Goal, Problem};
 use crate::{Bounds, Control, Polynomial};
 
 const SIZE: usize = 5;
@@ -139,12 +139,9 @@ fn with_idle(problem: &Problem, function: Polynomial, value: i64) -> Changed {
 /// The solutions in the `old` variables, sorted, and the steps. Every face has to be settled.
 fn solve(name: &str, (problem, old): &Changed) -> (Vec<Vec<Rational>>, u64) {
     let control = Control::new();
-    let mut rounds = Rounds::new(&search(&problem.functions, &problem.bounds), &control).unwrap();
-    while !rounds.open.is_empty() {
-        rounds.advance(&control);
-    }
-    let steps = rounds.ledger.steps;
-    let outcome = rounds.into_outcome(None);
+    let mut search = DenseSearch::new(problem, false, Goal::All, &control).unwrap();
+    let outcome = exhaust(&mut search, problem, Goal::All, &control);
+    let steps = search.ledger.steps;
     assert!(outcome.unsettled.is_empty(), "{name}: {:?}", outcome.unsettled);
     let mut points = Vec::new();
     for root in outcome.roots {

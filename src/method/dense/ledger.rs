@@ -1,16 +1,13 @@
-//! What the search has found and spent. It changes only between rounds, in a fixed order, so that
-//! no result depends on the threads.
+//! What the dense search has spent.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use super::cell::Sides;
 use super::chart::CubeChart;
 use super::root::CertifiedRoot;
 use super::row::members;
-use crate::problem::Goal;
-
-/// Spending is forgotten past this many accounts. A face that resists soon runs up a new bill.
-const MAX_ACCOUNTS: usize = 1 << 17;
+use crate::method::Harvest;
+use crate::method::accounts::Accounts;
 
 /// Overdrawing a shared account loses nothing, so it gets only this share of a budget.
 const SHARED_SHARE: f64 = 0.25;
@@ -31,15 +28,11 @@ pub(super) struct Explored {
     charges: Vec<(Account, u64)>,
 }
 
-#[derive(Default)]
 pub(super) struct DenseLedger {
-    pub roots: BTreeMap<Sides, Vec<CertifiedRoot>>,
     /// No wanted solution has a larger squared norm.
     pub squared_norm: Option<f64>,
     pub steps: u64,
-    closed: BTreeSet<Account>,
-    /// The steps that each account has left.
-    credit: HashMap<Account, u64>,
+    pub accounts: Accounts<Account>,
 }
 
 impl Account {
@@ -84,51 +77,30 @@ impl Explored {
 }
 
 impl DenseLedger {
+    pub fn new() -> Self {
+        Self { squared_norm: None, steps: 0, accounts: Accounts::new() }
+    }
+
     /// Whether the account that pays for cells with these sides has run out.
     pub fn is_closed(&self, sides: Sides) -> bool {
-        self.closed.contains(&Account::of(sides))
+        self.accounts.is_closed(&Account::of(sides))
     }
 
     /// The steps left for cells with these sides, unless the account is closed.
     pub fn credit(&self, sides: Sides, chart: &CubeChart) -> Option<u64> {
         let account = Account::of(sides);
-        let left = || self.credit.get(&account).copied().unwrap_or_else(|| account.budget(chart));
+        let left = || self.accounts.credit(&account).unwrap_or_else(|| account.budget(chart));
         (!self.is_closed(sides)).then(left)
     }
 
-    pub fn closed_accounts(&self) -> usize {
-        self.closed.len()
-    }
-
-    pub fn unsettled(&self) -> impl Iterator<Item = Sides> {
-        self.closed.iter().filter(|account| !account.shared).map(|account| account.face)
-    }
-
-    pub fn record(&mut self, explored: Explored, chart: &CubeChart, goal: Goal) {
-        if self.credit.len() > MAX_ACCOUNTS {
-            self.credit.clear();
-        }
+    pub fn record(&mut self, explored: Explored, chart: &CubeChart, harvest: &mut Harvest) {
         for (account, steps) in explored.charges {
             self.steps += steps;
-            let left = self.credit.entry(account).or_insert_with(|| account.budget(chart));
-            *left = left.saturating_sub(steps);
-            if *left == 0 {
-                self.closed.insert(account);
-            }
+            self.accounts.charge(account, steps, |account| account.budget(chart));
         }
-        self.closed.extend(explored.unsettled.into_iter().map(Account::of));
-        for root in explored.roots {
-            if goal == Goal::LeastNorm {
-                let best = self.squared_norm.unwrap_or(f64::INFINITY);
-                self.squared_norm = Some(best.min(root.squared_norm()));
-            }
-            let known = self.roots.entry(root.sides).or_default();
-            match known.iter().map(|other| root.coincides(other)).find(|&same| same != Some(false))
-            {
-                None => known.push(root),
-                Some(None) => drop(self.closed.insert(Account::of(root.sides))),
-                Some(Some(_)) => {}
-            }
-        }
+        explored.unsettled.into_iter().for_each(|sides| self.accounts.close(Account::of(sides)));
+        let closed = self.accounts.newly_closed.drain(..).filter(|account| !account.shared);
+        harvest.faces.extend(closed.map(|account| chart.system.original.face(account.face)));
+        harvest.roots.extend(explored.roots.into_iter().map(|root| Arc::new(root) as _));
     }
 }

@@ -13,7 +13,7 @@ mod function;
 mod invariance;
 mod ledger;
 mod newton;
-mod resume;
+
 mod root;
 mod row;
 mod scales;
@@ -21,5 +21,6 @@ mod search;
 mod system;
 #[cfg(test)]
 mod tests;
+mod zones;
 
 pub(crate) use search::DenseSearch;

@@ -1,6 +1,6 @@
-//! A proved solution, and its coordinates to any precision.
+//! A certified root, and its coordinates to any precision.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use malachite::base::num::arithmetic::traits::AddMulAssign;
 use malachite::base::num::basic::traits::{One, Zero};
@@ -24,7 +24,7 @@ pub(super) const TIGHT: f64 = 0.125;
 /// Iterates carry this many bits more than are wanted, beyond those of the cell's smallest radius.
 const GUARD_BITS: i64 = 16;
 
-/// A regular zero of a face's equations. Only those that meet every sign condition are listed.
+/// A regular zero of a face's equations.
 #[derive(Clone)]
 pub(super) struct CertifiedRoot {
     pub chart: Arc<CubeChart>,
@@ -37,7 +37,8 @@ pub(super) struct CertifiedRoot {
     pub map: Contraction,
     /// How many more bits than asked for make up for small coordinates.
     pub extra_bits: i64,
-    pub approximate: OnceLock<Vec<(f64, f64)>>,
+    /// A coarse enclosure of each x.
+    pub enclosure: Vec<Interval>,
 }
 
 /// Newton's map on a tiny cell around a root.
@@ -83,25 +84,6 @@ impl CertifiedRoot {
     /// The value of a variable that is at a bound.
     fn bound(&self, variable: usize) -> Option<&Rational> {
         self.chart.system.original.bounds[variable].value(self.face[variable])
-    }
-
-    /// Whether a root of the same face is this one, if the enclosures tell.
-    pub fn coincides(&self, other: &Self) -> Option<bool> {
-        if self.standard.iter().zip(&other.standard).any(|(a, b)| !a.meets(*b)) {
-            return Some(false);
-        }
-        if self.is_alone_in(&other.standard) || other.is_alone_in(&self.standard) {
-            return Some(true);
-        }
-        // A root where several charts meet may be near the edge of each region.
-        let [own, others] =
-            [self, other].map(|root| root.balls(f64::MANTISSA_DIGITS.into(), &Control::new()));
-        (self.isolates(&others.ok()?) || other.isolates(&own.ok()?)).then_some(true)
-    }
-
-    /// An upper bound on the squared norm.
-    pub fn squared_norm(&self) -> f64 {
-        self.chart.system.squared_norm(|i| self.standard[i]).high
     }
 
     fn is_alone_in(&self, standard: &[Interval]) -> bool {
@@ -196,14 +178,8 @@ impl IsolatedRoot for CertifiedRoot {
         &self.face
     }
 
-    fn approximate(&self) -> &[(f64, f64)] {
-        self.approximate.get_or_init(|| {
-            let bounds = |ball: &Ball| Interval::between(&ball.lower(), &ball.upper());
-            let balls = self.balls(f64::MANTISSA_DIGITS.into(), &Control::new());
-            let balls =
-                balls.expect("nothing interrupts this, and the functions were expanded before");
-            balls.iter().map(bounds).map(|x| (x.low, x.high)).collect()
-        })
+    fn enclosure(&self) -> &[Interval] {
+        &self.enclosure
     }
 
     fn enclose(&self, bits: u64, control: &Control) -> Result<Vec<Ball>> {

@@ -18,8 +18,7 @@ use super::row::{LaneSet, MAX_LANES, has, members, select};
 use super::scales::{Known, NEAR_BITS, balance, confine};
 use crate::interval::Interval;
 use crate::limits::Limit;
-use crate::method::Search;
-use crate::problem::Face;
+use crate::problem::{Face, Problem};
 use crate::{Bounds, Control, Error, Polynomial, Result, Side};
 
 const FUNCTIONS: Limit = Limit::new("the functions of a dense search", MAX_LANES as u64);
@@ -36,6 +35,8 @@ pub(super) struct Original {
     pub functions: Vec<Polynomial>,
     pub bounds: Vec<Bounds>,
     pub interior: bool,
+    /// How many variables a norm is taken over.
+    measured: usize,
     /// The variables whose floor is their upper bound. Their functions change sign.
     mirrored: LaneSet,
     pub far_floors: LaneSet,
@@ -66,12 +67,11 @@ pub(super) struct LaneSystem {
 
 impl Original {
     /// Fails with a limit if the problem is too large to search.
-    pub fn new(search: &Search, control: &Control) -> Result<Self> {
-        let functions = || search.functions.iter().chain(search.inequalities);
-        FUNCTIONS.check(functions().count())?;
-        functions().try_for_each(|f| DEGREE.check(f.degree()))?;
-        let (functions, bounds): (Vec<_>, _) = (functions().cloned().collect(), search.bounds);
-
+    pub fn new(problem: &Problem, interior: bool, control: &Control) -> Result<Self> {
+        let (inequalities, bounds) = (problem.selection.relaxed(), &problem.bounds);
+        FUNCTIONS.check(problem.size() + inequalities.len())?;
+        let functions = [&problem.functions[..], &inequalities].concat();
+        functions.iter().try_for_each(|f| DEGREE.check(f.degree()))?;
         let those = |test: &dyn Fn(usize, &Bounds) -> bool| {
             select(bounds.len(), |i| !bounds[i].is_fixed() && test(i, &bounds[i]))
         };
@@ -92,7 +92,8 @@ impl Original {
         Ok(Self {
             functions,
             bounds: bounds.to_vec(),
-            interior: search.interior,
+            interior,
+            measured: problem.shown(),
             mirrored,
             far_floors: far_lower & !mirrored | far_upper & mirrored,
             far_caps: far_upper & !mirrored | far_lower & mirrored,
@@ -109,10 +110,17 @@ impl Original {
         (0..self.bounds.len()).map(side).collect()
     }
 
+    pub fn floor_and_cap(&self, variable: usize) -> [Side; 2] {
+        if has(self.mirrored, variable) {
+            [Side::Upper, Side::Lower]
+        } else {
+            [Side::Lower, Side::Upper]
+        }
+    }
+
     /// The values of x at a variable's floor and cap.
     fn ends(&self, variable: usize) -> [Option<&Rational>; 2] {
-        let (lower, upper) = (self.bounds[variable].lower(), self.bounds[variable].upper());
-        if has(self.mirrored, variable) { [upper, lower] } else { [lower, upper] }
+        self.floor_and_cap(variable).map(|side| self.bounds[variable].value(side))
     }
 }
 
@@ -208,9 +216,20 @@ impl LaneSystem {
 
     /// An enclosure of |x|² from one of each y.
     pub fn squared_norm(&self, standard: impl Fn(usize) -> Interval) -> Interval {
-        let axes = self.float_axes.iter().enumerate();
-        let sizes = axes.map(|(i, &[offset, unit])| (offset + unit * standard(i)).abs());
+        let sizes = (0..self.original.measured).map(|i| self.in_original(i, standard(i)).abs());
         sizes.fold(Interval::point(0.0), |sum, size| sum + size * size)
+    }
+
+    /// An enclosure of one x from one of its y.
+    pub fn in_original(&self, variable: usize, y: Interval) -> Interval {
+        let [offset, unit] = self.float_axes[variable];
+        offset + unit * y
+    }
+
+    /// An enclosure of one y from one of its x.
+    pub fn in_standard(&self, variable: usize, x: Interval) -> Interval {
+        let [offset, unit] = self.float_axes[variable];
+        (x - offset).over(unit).unwrap_or(Interval::ALL)
     }
 }
 

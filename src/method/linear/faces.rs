@@ -1,6 +1,6 @@
 //! Branch and bound over the faces of a linear complementarity problem.
 
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, Square};
@@ -10,61 +10,45 @@ use super::monotone;
 use super::node::{Advice, Choice, Node, Path, Sketch, Way};
 use super::pairs::{Pair, Pairs, gap};
 use super::trail::Trail;
-use crate::method::search::report_share;
-use crate::problem::{Face, Goal, Problem};
+use crate::control::Random;
+use crate::method::{Harvest, Pace, Search, Zone};
+use crate::problem::{Face, Goal, Problem, SideSet};
 use crate::{Control, Result, Side};
 
 /// So many branches take about a millisecond in doubles.
-const BRANCHES_PER_REPORT: u64 = 256;
+const BRANCHES_PER_ROUND: u64 = 256;
+const DIVIDING_BRANCHES: u64 = 16;
 
-/// Takes a face that holds a solution. It can break, or continue with an upper bound on the
-/// optimum: a squared norm, or a number of non-zero coordinates.
-type Visitor<'a> = dyn FnMut(Face) -> Result<ControlFlow<(), Option<Rational>>> + 'a;
-
-/// A branch by its choices, with its share of the search.
-pub(super) type OpenBranch = (Vec<Choice>, f64);
-
-/// Calls `visit` once on each face that holds a solution, in a fixed order, until it breaks. Also
-/// gives an estimate of the share of its work that was done, from 0 to 1.
-///
-/// For the least-norm and sparsest solutions, measured on the first `measured` variables, faces
-/// with no optimal solution may be skipped.
-pub(crate) fn walk_faces(
-    problem: &Problem,
-    goal: Goal,
-    measured: usize,
-    control: &Control,
-    visit: &mut Visitor,
-) -> (Result<()>, f64) {
-    let mut tally = Tally::default();
-    let outcome = walk_from(
-        problem,
-        Aim { goal, measured, best: None },
-        (Vec::new(), 1.0),
-        u64::MAX,
-        control,
-        visit,
-        &mut tally,
-    );
-    (outcome.map(drop), tally.share_done)
+/// Lists each face that holds a solution of a linear problem, in a fixed order. For the least-norm
+/// and sparsest solutions, faces with no optimal solution may be skipped.
+pub(crate) struct Branching {
+    /// What the faces are listed for. Its variables are the first of the linear problem.
+    problem: Arc<Problem>,
+    linear: Problem,
+    pairs: Vec<Pair>,
+    aim: Aim,
+    /// `None` if there is no solution at all.
+    descent: Option<Descent>,
+    /// The branches beside the current path.
+    open: Vec<Branch>,
+    /// Others, each by all its choices and with its share.
+    waiting: Vec<(Vec<Choice>, f64)>,
+    pub(super) tally: Tally,
 }
 
-/// How much of the search is behind it, and how it was done.
 #[derive(Default)]
 pub(super) struct Tally {
-    /// Each split halves a branch's share of the whole.
-    pub share_done: f64,
     pub branches: u64,
     /// The branches that took exact arithmetic.
     pub exact_branches: u64,
 }
 
 /// Which faces are wanted.
-pub(super) struct Aim {
-    pub goal: Goal,
-    pub measured: usize,
+struct Aim {
+    goal: Goal,
+    measured: usize,
     /// An upper bound on the optimum.
-    pub best: Option<Rational>,
+    best: Option<Rational>,
 }
 
 /// An item of open work: the first `depth` choices of the current path, and one more.
@@ -83,70 +67,177 @@ enum BranchKind {
 }
 
 /// The current path, and what is known along it. Any path can be resumed from the roots of the trails.
-struct Descent<'a> {
+struct Descent {
     path: Path,
-    nodes: Trail<Node<'a>>,
+    nodes: Trail<Node>,
     /// `None` where doubles have lost their way.
     sketches: Trail<Option<Sketch>>,
 }
 
-/// Searches below one branch until `tally` has counted `branches`, and gives those that are left.
-pub(super) fn walk_from(
-    problem: &Problem,
-    mut aim: Aim,
-    (choices, share): OpenBranch,
-    branches: u64,
-    control: &Control,
-    visit: &mut Visitor,
-    tally: &mut Tally,
-) -> Result<Vec<OpenBranch>> {
-    let mut system = Pairs::new(problem);
-    if let Some(rows) = monotone::symmetric_rows(problem, control)? {
-        if !monotone::restrict_to_solutions(&mut system, problem, rows, control)? {
-            return Ok(Vec::new());
-        }
-        if aim.goal == Goal::LeastNorm {
-            monotone::restrict_to_least_norm(&mut system, aim.measured, control)?;
-        }
+impl Branching {
+    pub fn new(
+        problem: &Arc<Problem>,
+        linear: Problem,
+        goal: Goal,
+        control: &Control,
+    ) -> Result<Self> {
+        let (mut system, aim) =
+            (Pairs::new(&linear), Aim { goal, measured: problem.shown(), best: None });
+        let descent = Descent::new(&mut system, &linear, &aim, control)?;
+        let (problem, pairs, waiting) =
+            (Arc::clone(problem), system.pairs, vec![(Vec::new(), 1.0)]);
+        Ok(Self {
+            problem,
+            linear,
+            pairs,
+            aim,
+            descent,
+            open: Vec::new(),
+            waiting,
+            tally: Tally::default(),
+        })
     }
-    let Some((tableaux, homes)) = system.components(control)? else { return Ok(Vec::new()) };
-    let (pairs, root) = (&system.pairs, Node::new(tableaux, &homes));
-    let mut descent = Descent {
-        path: Path { choices: Vec::new(), ways: vec![None; pairs.len()] },
-        sketches: Trail::new(Sketch::new(&root, control)?),
-        nodes: Trail::new(root),
-    };
 
-    let mut open = vec![Branch { depth: choices.len(), choice: None, share }];
-    choices.into_iter().for_each(|choice| descent.path.push(choice));
-    while let Some(branch) = open.pop_if(|_| tally.branches < branches) {
-        control.check()?;
-        if branches == u64::MAX && tally.branches.is_multiple_of(BRANCHES_PER_REPORT) {
-            report_share(control, tally.share_done);
-        }
-        descent.turn_to(&branch);
-        match descent.examine(&aim, pairs, tally, control)? {
-            BranchKind::Empty => {}
-            BranchKind::Face => match visit(face(&descent.path, pairs, problem.size()))? {
-                ControlFlow::Break(()) => break,
-                ControlFlow::Continue(bound) => aim.best = aim.best.into_iter().chain(bound).min(),
-            },
-            BranchKind::Split(pair) => {
-                let (depth, share) = (descent.path.choices.len(), 0.5 * branch.share);
-                let part = |way| Branch { depth, choice: Some(Choice { pair, way }), share };
-                open.extend([Way::Away, Way::AtBound].map(part));
-                continue;
+    /// Its bookmark is its choices in order, since some may be about variables that the problem has not.
+    fn zone(&self, choices: impl Iterator<Item = Choice>, share: f64) -> Zone {
+        let mut zone = Zone { share, ..Zone::whole(&self.problem.bounds) };
+        for Choice { pair, way } in choices {
+            zone.bookmark.push(2 * pair as u64 + u64::from(way == Way::Away));
+            let Pair { variable, side, .. } = self.pairs[pair];
+            if let Some(sides) = zone.sides.get_mut(variable) {
+                *sides = if way == Way::Away { sides.without(side) } else { SideSet::only(side) };
             }
         }
-        tally.share_done += branch.share;
+        zone
     }
-    let choices = |branch: &Branch| {
-        descent.path.choices[..branch.depth].iter().copied().chain(branch.choice).collect()
-    };
-    Ok(open.iter().map(|branch| (choices(branch), branch.share)).collect())
+
+    fn choices(&self, zone: &Zone) -> Vec<Choice> {
+        let mut is_chosen = vec![false; self.pairs.len()];
+        let marked = zone.bookmark.iter().map(|&word| {
+            let (pair, way) =
+                ((word / 2) as usize, if word % 2 == 1 { Way::Away } else { Way::AtBound });
+            (!std::mem::replace(is_chosen.get_mut(pair)?, true)).then_some(Choice { pair, way })
+        });
+        let by_sides = self.pairs.iter().enumerate().filter_map(|(pair, own)| {
+            let sides = zone.sides.get(own.variable)?;
+            let way = if sides.has(own.side) {
+                sides.is_decided().then_some(Way::AtBound)?
+            } else {
+                Way::Away
+            };
+            Some(Choice { pair, way })
+        });
+        marked
+            .collect::<Option<Vec<_>>>()
+            .filter(|choices| !choices.is_empty())
+            .unwrap_or_else(|| by_sides.collect())
+    }
 }
 
-impl Descent<'_> {
+impl Search for Branching {
+    fn open_share(&self) -> Option<f64> {
+        let shares = self
+            .open
+            .iter()
+            .map(|branch| branch.share)
+            .chain(self.waiting.iter().map(|branch| branch.1));
+        shares.reduce(|a, b| a + b)
+    }
+
+    fn advance(&mut self, bound: Option<f64>, pace: Pace, control: &Control) -> Result<Harvest> {
+        let mut harvest = Harvest::default();
+        let Some(descent) = &mut self.descent else {
+            self.waiting.clear();
+            return Ok(harvest);
+        };
+        self.aim.best = bound.and_then(|best| Rational::try_from(best).ok());
+        let end = self.tally.branches
+            + if pace == Pace::Working { BRANCHES_PER_ROUND } else { DIVIDING_BRANCHES };
+        // A face that may improve the bound is looked at before the search goes on.
+        while self.tally.branches < end && (harvest.faces.is_empty() || self.aim.goal == Goal::All)
+        {
+            let Some(branch) = self.open.pop().or_else(|| Some(descent.start(self.waiting.pop()?)))
+            else {
+                break;
+            };
+            descent.turn_to(&branch);
+            match control
+                .check()
+                .and_then(|()| descent.examine(&self.aim, &self.pairs, &mut self.tally, control))
+            {
+                Ok(BranchKind::Empty) => {}
+                Ok(BranchKind::Face) => {
+                    harvest.faces.push(face(&descent.path, &self.pairs, self.problem.size()))
+                }
+                Ok(BranchKind::Split(pair)) => {
+                    let (depth, share) = (descent.path.choices.len(), 0.5 * branch.share);
+                    let part = |way| Branch { depth, choice: Some(Choice { pair, way }), share };
+                    self.open.extend([Way::Away, Way::AtBound].map(part));
+                }
+                // The next round meets the same error, once these faces are safe.
+                Err(reason) => {
+                    self.open.push(branch);
+                    return if harvest.faces.is_empty() { Err(reason) } else { Ok(harvest) };
+                }
+            }
+        }
+        Ok(harvest)
+    }
+
+    fn zones(&self) -> Vec<Zone> {
+        let path = self.descent.as_ref().map_or(&[][..], |descent| &descent.path.choices);
+        let near = self.open.iter().map(|branch| {
+            self.zone(path[..branch.depth].iter().copied().chain(branch.choice), branch.share)
+        });
+        self.waiting
+            .iter()
+            .map(|(choices, share)| self.zone(choices.iter().copied(), *share))
+            .chain(near)
+            .collect()
+    }
+
+    fn resume(&mut self, zones: &[Zone]) {
+        self.waiting = zones.iter().map(|zone| (self.choices(zone), zone.share)).collect();
+        self.open.clear();
+    }
+
+    fn layout(&self) -> u64 {
+        Random::new(0, &self.linear.functions).word()
+    }
+}
+
+impl Descent {
+    /// At the root, unless that holds no solution. A monotone problem's `system` gains equations.
+    fn new(
+        system: &mut Pairs,
+        linear: &Problem,
+        aim: &Aim,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        if let Some(rows) = monotone::symmetric_rows(linear, control)? {
+            if !monotone::restrict_to_solutions(system, linear, rows, control)? {
+                return Ok(None);
+            }
+            if aim.goal == Goal::LeastNorm {
+                monotone::restrict_to_least_norm(system, aim.measured, control)?;
+            }
+        }
+        let Some((tableaux, homes)) = system.components(control)? else { return Ok(None) };
+        let root = Node::new(tableaux, homes.into());
+        Ok(Some(Self {
+            path: Path { choices: Vec::new(), ways: vec![None; system.pairs.len()] },
+            sketches: Trail::new(Sketch::new(&root, control)?),
+            nodes: Trail::new(root),
+        }))
+    }
+
+    /// Leaves the current path for the branch with these choices.
+    fn start(&mut self, (choices, share): (Vec<Choice>, f64)) -> Branch {
+        self.turn_to(&Branch { depth: 0, choice: None, share });
+        choices.into_iter().for_each(|choice| self.path.push(choice));
+        Branch { depth: self.path.choices.len(), choice: None, share }
+    }
+
     fn turn_to(&mut self, branch: &Branch) {
         self.path.truncate(branch.depth);
         self.nodes.truncate(branch.depth);
@@ -226,7 +317,9 @@ impl Aim {
 fn face(path: &Path, pairs: &[Pair], size: usize) -> Face {
     let mut face = vec![Side::Inside; size];
     for choice in path.choices.iter().filter(|choice| choice.way == Way::AtBound) {
-        face[pairs[choice.pair].variable] = pairs[choice.pair].side;
+        if let Some(side) = face.get_mut(pairs[choice.pair].variable) {
+            *side = pairs[choice.pair].side;
+        }
     }
     face
 }

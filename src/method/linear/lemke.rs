@@ -7,7 +7,7 @@ use malachite::base::num::basic::traits::Zero;
 use malachite::{Integer, Rational};
 
 use super::tableau::{BasicRow, Tableau, Unknown};
-use crate::problem::{Problem, Selection};
+use crate::problem::Problem;
 use crate::{Bounds, Control, Polynomial, Result};
 
 /// Paths that end in a solution usually take a few pivots for each variable, but some take
@@ -23,10 +23,10 @@ enum Class {
     General,
 }
 
-/// One solution of any linear problem, if Lemke's path leads to one that meets the side conditions
-/// within a number of pivots proportional to the size. `None` proves nothing.
+/// One solution of any linear problem, if Lemke's path leads to one  within
+/// a number of pivots proportional to the size. `None` proves nothing.
 pub(crate) fn lemke(problem: &Problem, control: &Control) -> Result<Option<Vec<Rational>>> {
-    let Problem { functions, bounds, selection, .. } = problem;
+    let Problem { functions, bounds, .. } = problem;
     let is_free = |i: usize| bounds[i] == Bounds::free();
     let variables = Vec::from_iter(0..problem.size());
 
@@ -61,12 +61,7 @@ pub(crate) fn lemke(problem: &Problem, control: &Control) -> Result<Option<Vec<R
         return Ok(None);
     };
     let point = x.iter().map(|x| control.check().map(|()| x.at(&columns)));
-    let point = point.collect::<Result<Vec<_>>>()?;
-    let Selection { equations, nonnegative, positive } = selection;
-    let is_selected = equations.iter().all(|p| p.at(&point) == 0)
-        && nonnegative.iter().all(|p| p.at(&point) >= 0)
-        && positive.iter().all(|p| p.at(&point) > 0);
-    Ok(is_selected.then_some(point))
+    point.collect::<Result<_>>().map(Some)
 }
 
 /// A solution of a monotone problem with any bounds, or `None` if it has none.

@@ -9,14 +9,16 @@ mod monotone;
 mod node;
 mod pairs;
 mod polyhedron;
-mod resume;
+
+mod relaxation;
 mod simplex;
 mod tableau;
 #[cfg(test)]
 mod tests;
 mod trail;
 
-pub(crate) use faces::walk_faces;
+pub(crate) use faces::Branching;
 pub(crate) use lemke::lemke;
 pub(crate) use polyhedron::Polyhedron;
-pub(crate) use resume::Branching;
+
+pub(crate) use relaxation::{nonlinear_parts, relaxation};

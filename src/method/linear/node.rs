@@ -58,14 +58,14 @@ impl Path {
 
 /// The closure of a branch, as a product. A factor is shared with other nodes until it changes.
 #[derive(Clone)]
-pub(super) struct Node<'a> {
+pub(super) struct Node {
     tableaux: Vec<Rc<Tableau>>,
     /// The factor that holds each slack.
-    homes: &'a [usize],
+    homes: Rc<[usize]>,
 }
 
-impl<'a> Node<'a> {
-    pub fn new(tableaux: Vec<Tableau>, homes: &'a [usize]) -> Self {
+impl Node {
+    pub fn new(tableaux: Vec<Tableau>, homes: Rc<[usize]>) -> Self {
         Self { tableaux: tableaux.into_iter().map(Rc::new).collect(), homes }
     }
 

@@ -1,14 +1,15 @@
 //! Comparisons with naive references, on data small enough to be degenerate most of the time.
 
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use malachite::Rational;
 
-use super::faces::{Aim, Tally, walk_from};
-use super::{Polyhedron, lemke, monotone, walk_faces};
+use super::faces::Tally;
+use super::{Branching, Polyhedron, lemke, monotone};
+use crate::method::{Pace, Search};
 use crate::problem::{Face, Goal, Problem};
-use crate::{Bounds, Cancellation, Control, Interruption, Polynomial, Side};
+use crate::{Bounds, Cancellation, Control, Polynomial, Side};
 
 #[derive(Clone, Debug, Default)]
 struct System {
@@ -146,15 +147,23 @@ fn interior(system: &System) -> Option<(Vec<Rational>, usize)> {
     system.polyhedron().interior(&Control::new()).unwrap()
 }
 
-fn visited(problem: &Problem, goal: Goal, measured: usize, bound: Option<&Rational>) -> Vec<Face> {
-    let mut faces = Vec::new();
-    let mut visit = |face| {
-        faces.push(face);
-        Ok(ControlFlow::Continue(bound.cloned()))
-    };
-    walk_faces(problem, goal, measured, &Control::new(), &mut visit).0.unwrap();
+fn branching(problem: &Problem, goal: Goal, measured: usize) -> crate::Result<Branching> {
+    let target = Arc::new(Problem { helpers: problem.size() - measured, ..problem.clone() });
+    Branching::new(&target, problem.clone(), goal, &Control::new())
+}
+
+fn faces_of(search: &mut Branching, bound: Option<&Rational>) -> Vec<Face> {
+    let (bound, mut faces) =
+        (bound.map(|bound| crate::interval::Interval::of(bound).high), Vec::new());
+    while search.open_share().is_some() {
+        faces.extend(search.advance(bound, Pace::Working, &Control::new()).unwrap().faces);
+    }
     faces.sort();
     faces
+}
+
+fn visited(problem: &Problem, goal: Goal, measured: usize, bound: Option<&Rational>) -> Vec<Face> {
+    faces_of(&mut branching(problem, goal, measured).unwrap(), bound)
 }
 
 #[test]
@@ -275,12 +284,11 @@ fn a_deep_search_can_be_stopped() {
     let problem = Problem::new((0..1000).map(|i| 1 - Polynomial::variable(i)).collect());
     let handle = Cancellation::new();
     let control = Control::new().cancellation(&handle);
-    walk_faces(&problem, Goal::Any, 0, &control, &mut |_| Ok(ControlFlow::Break(()))).0.unwrap();
-    let mut cancel = |_| {
-        handle.cancel();
-        Ok(ControlFlow::Continue(None))
-    };
-    assert!(walk_faces(&problem, Goal::All, 0, &control, &mut cancel).0.is_err());
+    let mut search = branching(&problem, Goal::Any, 0).unwrap();
+    while search.advance(None, Pace::Working, &control).unwrap().faces.is_empty() {}
+    let open = search.zones();
+    handle.cancel();
+    assert!(search.advance(None, Pace::Working, &control).is_err() && search.zones() == open);
 }
 
 #[test]
@@ -304,8 +312,6 @@ fn lemke_gives_only_solutions() {
             assert!(f.at(&point) >= 0 || bounds.upper() == Some(x), "{problem:?}");
         }
         found += 1;
-        problem.selection.positive.push(Polynomial::default());
-        assert_eq!(lemke::lemke(&problem, control), Ok(None));
     }
     assert!(missed > 0 && found > 5 * missed, "{found} {missed}");
 }
@@ -315,23 +321,13 @@ fn a_tableau_too_large_is_refused() {
     let x = |i: usize| Polynomial::variable(i % 20_000);
     let problem = Problem::new((0..20_000).map(|i| 3 * x(i) - x(i + 1) - 1).collect());
     assert!(matches!(lemke::lemke(&problem, &Control::new()), Err(crate::Error::Limit(_))));
-    let visit = &mut |_| Ok(ControlFlow::Break(()));
-    let outcome = walk_faces(&problem, Goal::All, 0, &Control::new(), visit).0;
-    assert!(matches!(outcome, Err(crate::Error::Limit(_))));
+    assert!(matches!(branching(&problem, Goal::All, 0), Err(crate::Error::Limit(_))));
 }
 
 /// The faces that are visited, sorted, and how the search went.
 fn tallied(problem: &Problem) -> (Vec<Face>, Tally) {
-    let (mut faces, mut tally) = (Vec::new(), Tally::default());
-    let mut visit = |face| {
-        faces.push(face);
-        Ok(ControlFlow::Continue(None))
-    };
-    let aim = Aim { goal: Goal::All, measured: 0, best: None };
-    walk_from(problem, aim, (Vec::new(), 1.0), u64::MAX, &Control::new(), &mut visit, &mut tally)
-        .unwrap();
-    faces.sort();
-    (faces, tally)
+    let mut search = branching(problem, Goal::All, 0).unwrap();
+    (faces_of(&mut search, None), search.tally)
 }
 
 #[test]
@@ -371,17 +367,12 @@ fn ties_that_doubles_cannot_see_are_decided_exactly() {
 }
 
 #[test]
-fn a_stopped_search_tells_its_share() {
+fn a_search_tells_its_open_share() {
     let problem = Problem::new((0..4).map(|i| 1 - Polynomial::variable(i)).collect());
-    let mut count = 0;
-    let mut visit = |_| {
-        count += 1;
-        if count <= 4 {
-            Ok(ControlFlow::Continue(None))
-        } else {
-            Err(Interruption::Deadline.into())
-        }
-    };
-    let outcome = walk_faces(&problem, Goal::All, 0, &Control::new(), &mut visit);
-    assert_eq!(outcome, (Err(Interruption::Deadline.into()), 0.25));
+    let (mut search, mut faces) = (branching(&problem, Goal::All, 0).unwrap(), 0);
+    while let Some(share) = search.open_share() {
+        assert_eq!(share, 1.0 - faces as f64 / 16.0);
+        faces += search.advance(None, Pace::Dividing, &Control::new()).unwrap().faces.len();
+    }
+    assert_eq!(faces, 16);
 }

@@ -4,8 +4,6 @@ mod exact;
 mod scaling;
 mod settle;
 mod smoothing;
-mod written;
 
 pub(crate) use settle::{Located, Position, settle};
-pub(crate) use smoothing::{Guess, Locator, Smooth};
-pub(crate) use written::Written;
+pub(crate) use smoothing::{Guess, Locator};

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use malachite::Rational;
 
 use super::{Guess, exact};
-use crate::answer::{Location, Sample};
+use crate::answer::Sample;
 use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify};
 use crate::method::FaceRoots;
 use crate::problem::{Face, support};
-use crate::{Control, Polynomial, Result, Side};
+use crate::{Control, Result, Side};
 
 /// A guess has its face wrong only in pairs that are nearly degenerate, and few changes mend that.
 const CORRECTIONS: usize = 8;
@@ -134,11 +134,7 @@ impl Located {
 
     pub fn sample(&self) -> Sample {
         match &self.position {
-            Position::Rational(point) => {
-                let embedding =
-                    point.iter().map(|x| Arc::new(Polynomial::from(x.clone()))).collect();
-                Sample::new(Location::Rational(Vec::new()), &embedding, self.face.clone(), 0)
-            }
+            Position::Rational(point) => Sample::rational(point, self.face.clone()),
             Position::Root(system, root) => {
                 let roots = FaceRoots::new(&system.functions, &system.bounds, root.face());
                 let mut sample = roots.sample(Arc::clone(root) as _);

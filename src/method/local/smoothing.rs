@@ -3,11 +3,13 @@
 //! With a smoothing μ, the equations say that each gap to a bound times its function is μ². The
 //! solver follows their solution as μ falls to zero. Nothing here is proved.
 
+use std::sync::Arc;
+
 use super::scaling::Scaling;
 use crate::interval::{Interval, System};
-use crate::matrix::{LinearSolver, Matrix, Ordering, dot};
-use crate::problem::Face;
-use crate::{Bounds, Control, Polynomial, Result, Side};
+use crate::matrix::{LinearSolver, Ordering, dot};
+use crate::problem::{Face, Operation, Problem};
+use crate::{Bounds, Control, Result, Side};
 
 /// Monotone models take 15 to 50 steps. An attempt that needs more than this rarely ends well.
 const MAX_STEPS: usize = 150;
@@ -27,30 +29,8 @@ const REGULARIZATION: f64 = 1e-13;
 /// A step may be as bad as the worst of this many before it, which lets it follow a curved valley.
 const MEMORY: usize = 4;
 
-/// Functions with values and a sparse Jacobian in doubles. Where one has no value, it gives NaN.
-pub(crate) trait Smooth: Sync {
-    /// Where the Jacobian has entries. Each row starts with its diagonal.
-    fn pattern(&self) -> &Matrix;
-
-    fn values(&self, point: &[f64]) -> Vec<f64>;
-
-    /// The entries, in the order of the pattern.
-    fn derivatives(&self, point: &[f64], entries: &mut [f64]);
-}
-
-impl Smooth for System {
-    fn pattern(&self) -> &Matrix {
-        &self.pattern
-    }
-
-    fn values(&self, point: &[f64]) -> Vec<f64> {
-        (0..self.size()).map(|i| self.value(i, point)).collect()
-    }
-
-    fn derivatives(&self, point: &[f64], entries: &mut [f64]) {
-        self.jacobian(point, entries);
-    }
-}
+/// A root is infinitely steep at 0, so its slope is taken no nearer than this.
+const LEAST_RADICAND: f64 = 1e-30;
 
 /// Where a solution seems to be.
 #[derive(Clone)]
@@ -64,7 +44,10 @@ pub(crate) struct Guess {
 
 /// What the attempts on one problem share.
 pub(crate) struct Locator<'a> {
-    model: &'a dyn Smooth,
+    /// The function of each variable that is sought, and the argument of each helper that is computed.
+    system: Arc<System>,
+    /// Of those helpers, which are the last variables.
+    operations: Vec<Operation>,
     /// The caller's starting point.
     start: Option<&'a [f64]>,
     ranges: Vec<Interval>,
@@ -95,24 +78,68 @@ struct PathPoint {
 }
 
 impl<'a> Locator<'a> {
-    /// `functions` and `bounds` give the units, and may go on past the variables of `model`.
-    pub fn new(
-        model: &'a dyn Smooth,
-        functions: &[Polynomial],
-        bounds: &[Bounds],
-        start: Option<&'a [f64]>,
-    ) -> Self {
-        let size = model.pattern().height();
+    /// Seeks every variable of `problem`, whose functions `system` has.
+    pub fn new(problem: &'a Problem, system: &Arc<System>) -> Self {
+        Self::with(problem, Arc::clone(system), Vec::new())
+    }
+
+    /// Seeks the shown variables, and computes each helper from them. A helper keeps its own row and
+    /// column in Newton's matrix, so a sum that many functions share does not fill it.
+    pub fn along_graph(problem: &'a Problem) -> Self {
+        let arguments = problem.definitions.iter().map(|definition| &definition.argument);
+        let functions = problem.functions[..problem.shown()].iter().chain(arguments).cloned();
+        let system = Arc::new(System::new(functions.collect(), problem.bounds[..].into()));
+        Self::with(
+            problem,
+            system,
+            problem.definitions.iter().map(|definition| definition.operation).collect(),
+        )
+    }
+
+    fn with(problem: &'a Problem, system: Arc<System>, operations: Vec<Operation>) -> Self {
         let range = |range: &Bounds| Interval {
             low: range.lower().map_or(f64::NEG_INFINITY, |l| Interval::of(l).middle()),
             high: range.upper().map_or(f64::INFINITY, |u| Interval::of(u).middle()),
         };
-        let mut balanced = Scaling::balanced(functions, bounds);
-        balanced.variables.truncate(size);
-        balanced.functions.truncate(size);
-        let (ranges, start) =
-            (bounds[..size].iter().map(range).collect(), start.and_then(|start| start.get(..size)));
-        Self { model, start, ranges, ordering: Ordering::new(model.pattern()), balanced }
+        let ranges: Vec<_> =
+            problem.bounds[..problem.size() - operations.len()].iter().map(range).collect();
+        let start = problem.start.as_ref().and_then(|start| start.get(..ranges.len()));
+        let (ordering, balanced) = (
+            Ordering::new(&system.pattern),
+            Scaling::balanced(&problem.functions, &problem.bounds),
+        );
+        Self { system, operations, start, ranges, ordering, balanced }
+    }
+
+    /// Gives the helpers of a point their values, and says whether each has one.
+    fn complete(&self, point: &mut Vec<f64>) -> bool {
+        point.truncate(self.ranges.len());
+        for operation in &self.operations {
+            let (row, argument) = (point.len(), self.system.value(point.len(), point));
+            // The box lies on one side of this pole, and a step must not jump it.
+            let is_beyond = *operation == Operation::Reciprocal
+                && argument < 0.0
+                && self.system.bounds[row] != Bounds::free();
+            point.push(if is_beyond { f64::NAN } else { operation.estimate(argument) });
+        }
+        point[self.ranges.len()..].iter().all(|x| x.is_finite())
+    }
+
+    /// A guess at the variables that are sought, with the helpers after them if each has a value there.
+    fn with_helpers(&self, mut guess: Guess) -> Option<Guess> {
+        if self.operations.is_empty() {
+            return Some(guess);
+        }
+        for (i, (x, &side)) in guess.point.iter_mut().zip(&guess.face).enumerate() {
+            *x = self.system.bound(i, side).map_or(*x, Interval::middle);
+        }
+        self.complete(&mut guess.point).then_some(())?;
+        for (i, &value) in guess.point.iter().enumerate().skip(self.ranges.len()) {
+            let is_at_bound = value == 0.0 && self.system.bounds[i] != Bounds::free();
+            guess.face.push(if is_at_bound { Side::Lower } else { Side::Inside });
+            guess.units[i] = if value == 0.0 { 1.0 } else { value.abs() };
+        }
+        Some(guess)
     }
 
     /// The attempts, counted from 0, differ in their start, units and smoothing. None depends on the seed.
@@ -120,7 +147,7 @@ impl<'a> Locator<'a> {
         let given = self.start.filter(|_| number < 3);
         let number = if self.start.is_some() && given.is_none() { number - 3 } else { number };
         let scaling =
-            if number % 3 == 1 { Scaling::none(self.ranges.len()) } else { self.balanced.clone() };
+            if number % 3 == 1 { Scaling::none(self.system.size()) } else { self.balanced.clone() };
         let mut random = Control::new().random(number);
         let point = match given {
             Some(start) => start
@@ -182,13 +209,17 @@ impl SmoothingPath<'_> {
             let Some(next) = self.line_search(&state, &direction, allowed) else { break };
             (state, steps) = (next, steps + 1);
         }
-        let face = (0..state.point.len()).map(|i| self.side(&state, i)).collect();
+        let face = (0..state.values.len()).map(|i| self.side(&state, i)).collect();
         let is_near = self.smoothing <= NEAR && state.error <= 100.0 * NEAR;
-        Ok(is_near.then_some(Guess { point: state.point, face, units: self.scaling.variables }))
+        let guess =
+            is_near.then_some(Guess { point: state.point, face, units: self.scaling.variables });
+        Ok(guess.and_then(|guess| self.locator.with_helpers(guess)))
     }
 
-    fn state(&self, point: Vec<f64>) -> PathPoint {
-        let mut values = self.locator.model.values(&point);
+    fn state(&self, mut point: Vec<f64>) -> PathPoint {
+        let has_values = self.locator.complete(&mut point);
+        let value = |i| if has_values { self.locator.system.value(i, &point) } else { f64::NAN };
+        let mut values: Vec<_> = (0..self.locator.ranges.len()).map(value).collect();
         let (mut residuals, mut slopes) =
             (Vec::with_capacity(point.len()), Vec::with_capacity(point.len()));
         let pull = self.smoothing * self.smoothing;
@@ -213,7 +244,8 @@ impl SmoothingPath<'_> {
             residuals.push(residual);
             slopes.push((by_variable, by_function));
         }
-        let error = (dot(&residuals, &residuals) / point.len().max(1) as f64).sqrt();
+        let error = (dot(&residuals, &residuals) / values.len().max(1) as f64).sqrt();
+        residuals.resize(point.len(), 0.0);
         PathPoint { point, values, residuals, slopes, error }
     }
 
@@ -224,10 +256,19 @@ impl SmoothingPath<'_> {
     }
 
     fn direction(&self, state: &PathPoint, control: &Control) -> Result<Vec<f64>> {
-        let mut matrix = self.locator.model.pattern().clone();
-        self.locator.model.derivatives(&state.point, &mut matrix.values);
-        for (i, &(by_variable, by_function)) in state.slopes.iter().enumerate() {
-            let (span, factor) = (matrix.span(i), by_function / self.scaling.functions[i]);
+        let Locator { system, operations, .. } = self.locator;
+        let mut matrix = system.pattern.clone();
+        system.jacobian(&state.point, &mut matrix.values);
+        let own = state
+            .slopes
+            .iter()
+            .zip(&self.scaling.functions)
+            .map(|(slopes, unit)| (slopes.0, slopes.1 / unit));
+        let of_helpers = (state.slopes.len()..).zip(operations).map(|(i, &operation)| {
+            (1.0, -slope(operation, system.value(i, &state.point)) / self.scaling.variables[i])
+        });
+        for (i, (by_variable, factor)) in own.chain(of_helpers).enumerate() {
+            let span = matrix.span(i);
             for k in span.clone() {
                 matrix.values[k] *= factor * self.scaling.variables[matrix.columns[k] as usize];
             }
@@ -267,7 +308,7 @@ impl SmoothingPath<'_> {
     }
 
     fn is_clear(&self, state: &PathPoint) -> bool {
-        (0..state.point.len()).all(|i| {
+        (0..state.values.len()).all(|i| {
             let [lower, upper] = self.gaps(&state.point, i);
             lower + upper == 0.0
                 || lower.min(upper).max(state.values[i].abs()) >= CLEAR * self.smoothing
@@ -294,4 +335,15 @@ fn burmeister(a: f64, b: f64, smoothing: f64) -> (f64, f64, f64) {
         if own > 0.0 { (other * other + twice) / (root * (root + own)) } else { 1.0 - own / root }
     };
     (value, slope(a, b), slope(b, a))
+}
+
+/// The derivative of an operation at `b`.
+fn slope(operation: Operation, b: f64) -> f64 {
+    let of_power = |exponent: f64| exponent * b.max(LEAST_RADICAND).powf(exponent - 1.0);
+    match operation {
+        Operation::Reciprocal => -(b * b).recip(),
+        Operation::Root(q) => of_power(f64::from(q).recip()),
+        Operation::InverseRoot(q) => of_power(-f64::from(q).recip()),
+        Operation::PositivePart => f64::from(b >= 0.0),
+    }
 }

@@ -76,31 +76,17 @@ pub(crate) fn fix_forced(problem: &Problem, control: &Control) -> Result<Forced>
 impl Reduced {
     /// With `values` put for some variables, whose own conditions are known to hold then.
     pub fn fixing(problem: &Problem, selection: &Selection, values: &[Option<Rational>]) -> Self {
-        let all = |list: &[Polynomial]| {
-            list.iter().map(|p| p.specialize(|i| values[i].as_ref())).collect::<Vec<_>>()
-        };
-        let selection = Selection {
-            equations: all(&selection.equations),
-            nonnegative: all(&selection.nonnegative),
-            positive: all(&selection.positive),
-        };
+        let put_in = |p: &Polynomial| p.specialize(|i| values[i].as_ref());
         let image = |(value, range): (&Option<Rational>, &Bounds)| {
-            value.as_ref().map(|value| (value.clone().into(), side(range, value)))
+            value.as_ref().map(|value| (value.clone().into(), range.side_of(value)))
         };
         Self::new(
             problem,
-            &all(&problem.functions),
-            &selection,
+            &Vec::from_iter(problem.functions.iter().map(put_in)),
+            &selection.map(put_in),
             values.iter().zip(&problem.bounds).map(image).collect(),
         )
     }
-}
-
-fn side(range: &Bounds, value: &Rational) -> Side {
-    [Side::Lower, Side::Upper]
-        .into_iter()
-        .find(|&side| range.value(side) == Some(value))
-        .unwrap_or(Side::Inside)
 }
 
 /// The variable, slope and root of an affine function of one variable.
@@ -138,7 +124,7 @@ impl Fixer<'_> {
             {
                 return false;
             } else if self.fix(i, &value) && !range.is_fixed() {
-                match side(range, &value) {
+                match range.side_of(&value) {
                     Side::Lower => self.selection.nonnegative.push(function.clone()),
                     Side::Inside => self.selection.equations.push(function.clone()),
                     Side::Upper => self.selection.nonnegative.push(-function),

@@ -2,21 +2,25 @@
 
 mod forced;
 mod order;
+mod quotients;
 mod substitution;
 
 use std::sync::Arc;
 
+use super::Zone;
+use crate::answer::{Piece, Sample};
+use crate::interval::Interval;
+use crate::problem::{Definition, Face, Problem, Selection, SideSet};
+use crate::{Polynomial, Side};
+
 pub(crate) use forced::{Forced, fix_forced};
 pub(crate) use order::closed_part;
+pub(crate) use quotients::merge_quotients;
 pub(crate) use substitution::{Growth, substitute};
-
-use crate::answer::{Piece, Sample};
-use crate::problem::{Definition, Face, Problem, Selection, support};
-use crate::{Polynomial, Side};
 
 /// A problem in some of the variables of another, and the way back.
 pub(crate) struct Reduced {
-    pub problem: Problem,
+    pub problem: Arc<Problem>,
     /// For each of its variables, which one of the other's it is.
     kept: Vec<usize>,
     /// Each variable of the other in terms of these.
@@ -36,16 +40,12 @@ impl Reduced {
     ) -> Self {
         let kept: Vec<_> = (0..images.len()).filter(|&i| images[i].is_none()).collect();
         let renamed = |p: &Polynomial| p.renamed(|i| kept.partition_point(|&other| other < i));
-        let all = |list: &[Polynomial]| list.iter().map(renamed).collect();
-        let problem = Problem {
+
+        let mut problem = Problem {
             names: original.names_of(&kept),
             functions: kept.iter().map(|&i| renamed(&functions[i])).collect(),
             bounds: kept.iter().map(|&i| original.bounds[i].clone()).collect(),
-            selection: Selection {
-                equations: all(&selection.equations),
-                nonnegative: all(&selection.nonnegative),
-                positive: all(&selection.positive),
-            },
+            selection: selection.map(renamed),
             helpers: kept.iter().filter(|&&i| i >= original.shown()).count(),
             start: original
                 .start
@@ -57,26 +57,61 @@ impl Reduced {
             .into_iter()
             .enumerate()
             .map(|(i, image)| image.unwrap_or((Polynomial::variable(i), Side::Inside)));
-        let (images, sides) = images.map(|(image, side)| (renamed(&image), side)).unzip();
-        let mut reduced = Self { problem, kept, images, sides };
+        let (images, sides): (Vec<_>, _) =
+            images.map(|(image, side)| (renamed(&image), side)).unzip();
         let mut arguments = original.definitions.iter().flat_map(|old| old.argument.occurring());
-        if arguments.all(|i| reduced.images[i].terms().len() <= 1) {
-            let helpers = reduced
-                .kept
+        if arguments.all(|i| images[i].terms().len() <= 1) {
+            let helpers = kept
                 .iter()
                 .filter_map(|i| original.definitions.get(i.checked_sub(original.shown())?));
-            let carried = helpers.map(|old| Definition {
-                argument: old.argument.after(&reduced.images),
-                ..old.clone()
-            });
-            reduced.problem.adopt(carried.collect());
+            let carried = helpers
+                .map(|old| Definition { argument: old.argument.after(&images), ..old.clone() });
+            problem.adopt(carried.collect());
         }
-        reduced
+        Self { problem: Arc::new(problem), kept, images, sides }
     }
 
-    /// Whether the variables that went are constants, so that norms and counts keep their order.
-    pub fn only_fixes(&self) -> bool {
-        self.images.iter().filter(|image| image.degree() > 0).count() == self.kept.len()
+    /// Other functions with the same solutions, in the same variables.
+    pub fn restating(problem: Problem) -> Self {
+        let kept = Vec::from_iter(0..problem.size());
+        let (images, sides) = kept.iter().map(|&i| (Polynomial::variable(i), Side::Inside)).unzip();
+        Self { problem: Arc::new(problem), kept, images, sides }
+    }
+
+    /// The values of those of the first `measured` variables that went, if they are all constants.
+    /// Norms and counts then keep their order.
+    pub fn fixed_values(&self, measured: usize) -> Option<Vec<Interval>> {
+        let gone = self.gone().take_while(|&i| i < measured);
+        gone.map(|i| self.images[i].to_constant().as_ref().map(Interval::of)).collect()
+    }
+
+    pub fn gone(&self) -> impl Iterator<Item = usize> {
+        (0..self.images.len()).filter(|i| self.kept.binary_search(i).is_err())
+    }
+
+    /// A zone of the other problem that holds this one.
+    pub fn restore_zone(&self, zone: Zone) -> Zone {
+        let range = |image: &Polynomial| {
+            image
+                .as_variable()
+                .map_or_else(|| Interval::evaluate(image, |k| zone.ranges[k]), |k| zone.ranges[k])
+        };
+        Zone {
+            sides: self.spread(&zone.sides, SideSet::only),
+            ranges: self.images.iter().map(range).collect(),
+            ..zone
+        }
+    }
+
+    /// A zone that holds what this problem has of a zone of the other, unless that is plainly nothing.
+    pub fn project(&self, zone: Zone) -> Option<Zone> {
+        let fits = |i: usize| {
+            let value = self.images[i].to_constant();
+            zone.sides[i].has(self.sides[i])
+                && value.is_none_or(|value| zone.ranges[i].meets(Interval::of(&value)))
+        };
+        let (sides, ranges) = self.kept.iter().map(|&i| (zone.sides[i], zone.ranges[i])).unzip();
+        self.gone().all(fits).then(|| Zone { sides, ranges, ..zone.clone() })
     }
 
     /// What is said of each kept variable, with `gone` of the side of each other one.
@@ -87,13 +122,13 @@ impl Reduced {
     }
 
     /// The same piece of the other problem, with an equation for each variable that went and is inside.
-    pub fn restore_piece(&self, piece: &Piece) -> Piece {
+    fn restore_piece(&self, piece: &Piece) -> Piece {
         let restored = |p: &Polynomial| p.renamed(|k| self.kept[k]);
-        let sides = self.spread(piece.sides(), |side| side);
+        let sides = self.spread(&piece.sides, |side| side);
         let on_face = |image: &Polynomial| {
-            restored(&image.specialize(|k| self.problem.bounds[k].value(piece.sides()[k])))
+            restored(&image.specialize(|k| self.problem.bounds[k].value(piece.sides[k])))
         };
-        let gone = support(&sides).into_iter().filter(|i| self.kept.binary_search(i).is_err());
+        let gone = self.gone().filter(|&i| sides[i] == Side::Inside);
         let definitions: Vec<_> = gone
             .map(|i| (Polynomial::variable(i) - on_face(&self.images[i])).monic().primitive())
             .collect();
@@ -115,11 +150,10 @@ impl Reduced {
             None => Arc::new(image.compose(|k| (*sample.embedding[k]).clone())),
         };
         let embedding = self.images.iter().map(image).collect();
-        Sample::new(
-            sample.location.clone(),
-            &embedding,
-            self.spread(&sample.face, |side| side),
-            sample.dimension,
-        )
+        let face = self.spread(&sample.face, |side| side);
+        let mut restored = Sample::new(sample.location.clone(), &embedding, face, sample.dimension);
+        restored.piece = sample.piece.as_ref().map(|piece| Arc::new(self.restore_piece(piece)));
+        restored.isolation = sample.isolation;
+        restored
     }
 }

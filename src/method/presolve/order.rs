@@ -1,17 +1,19 @@
 //! Parts of a problem that can be solved before the rest.
 
+use std::sync::Arc;
+
 use crate::Polynomial;
 use crate::matrix::strong_components;
-use crate::problem::Problem;
+use crate::problem::{Block, Problem};
 
 /// A larger part seldom has rational solutions.
 const MAX_PART: usize = 8;
 
-/// Each part that is solved costs a pass over the rest and a level of recursion.
+/// Each part that is solved costs a pass over the rest .
 const MAX_PROBLEM: usize = 200;
 
 /// A few variables, and not all, whose functions hold no others; and the problem in them alone.
-pub(crate) fn closed_part(problem: &Problem) -> Option<(Vec<usize>, Problem)> {
+pub(crate) fn closed_part(problem: &Problem) -> Option<Block> {
     if problem.size() > MAX_PROBLEM {
         return None;
     }
@@ -33,5 +35,5 @@ pub(crate) fn closed_part(problem: &Problem) -> Option<(Vec<usize>, Problem)> {
         bounds: variables.iter().map(|&i| problem.bounds[i].clone()).collect(),
         ..Problem::default()
     };
-    Some((variables, part))
+    Some(Block { variables, problem: Arc::new(part) })
 }

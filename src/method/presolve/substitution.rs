@@ -17,7 +17,7 @@ const EXPANSION: f64 = 500_000.0;
 const MAX_BITS: u64 = 2048;
 
 /// How much larger the functions may become.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Growth {
     /// Not at all: only variables go that no function holds but their own.
     Unused,

@@ -2,59 +2,21 @@
 
 use crate::Side;
 use crate::interval::Interval;
-use crate::problem::Face;
-
-/// A set of sides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Options(pub u8);
+use crate::problem::{Face, SideSet};
 
 /// The solutions in a box whose variables are on permitted sides.
 #[derive(Clone, Debug)]
 pub(crate) struct SparseCell {
     pub ranges: Vec<Interval>,
     /// For each function. A side condition counts as that of a variable at its lower bound.
-    pub options: Vec<Options>,
+    pub options: Vec<SideSet>,
 }
 
-impl Options {
-    pub const NONE: Self = Self(0);
-
-    pub fn only(side: Side) -> Self {
-        Self(1 << side as u8)
-    }
-
-    pub fn has(self, side: Side) -> bool {
-        self.0 & Self::only(side).0 != 0
-    }
-
-    pub fn with(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    pub fn without(self, side: Side) -> Self {
-        Self(self.0 & !Self::only(side).0)
-    }
-
-    /// Without every other side.
-    pub fn keeping(self, side: Side) -> Self {
-        Self(self.0 & Self::only(side).0)
-    }
-
-    pub fn is_decided(self) -> bool {
-        self.0.is_power_of_two()
-    }
-
-    /// A side at a bound if there is one.
-    pub fn first(self) -> Side {
-        [Side::Lower, Side::Upper].into_iter().find(|&side| self.has(side)).unwrap_or(Side::Inside)
-    }
-
-    /// The values that the variable's function can have.
-    pub fn values(self) -> Interval {
-        Interval {
-            low: if self.has(Side::Upper) { f64::NEG_INFINITY } else { 0.0 },
-            high: if self.has(Side::Lower) { f64::INFINITY } else { 0.0 },
-        }
+/// The values that the function of a variable on these sides can have.
+pub(super) fn permitted_values(sides: SideSet) -> Interval {
+    Interval {
+        low: if sides.has(Side::Upper) { f64::NEG_INFINITY } else { 0.0 },
+        high: if sides.has(Side::Lower) { f64::INFINITY } else { 0.0 },
     }
 }
 

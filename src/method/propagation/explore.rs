@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::cell::{Options, SparseCell};
+use super::cell::SparseCell;
 use super::infinity::confine;
 use super::ledger::SparseLedger;
 use super::network::{Network, Propagator};
 use super::relaxation;
 use crate::interval::{Certificate, Interval, System, certify};
-use crate::problem::Face;
+use crate::method::propagation::cell::permitted_values;
+use crate::problem::{Face, SideSet};
 use crate::sorting::Arrange;
 use crate::{Control, Result, Side};
 
@@ -40,13 +41,12 @@ pub(crate) struct PlacedCell {
 
 /// What one exploration found.
 #[derive(Default)]
-pub(super) struct Discoveries {
+pub(super) struct Explored {
     /// Zeros of their faces' equations that account for a cell. They need not be solutions.
     pub roots: Vec<Arc<Certificate>>,
     pub unsettled: Vec<Face>,
     /// The work spent on cells of one face.
     pub charges: Vec<(Face, u64)>,
-    pub work: u64,
 }
 
 pub(super) struct SparseExplorer<'a> {
@@ -55,7 +55,7 @@ pub(super) struct SparseExplorer<'a> {
     propagator: Propagator<'a>,
     /// The last zero that was certified, which the next cells are likely to be near.
     latest: Option<(Face, Arc<Certificate>)>,
-    found: Discoveries,
+    found: Explored,
     control: &'a Control,
 }
 
@@ -85,13 +85,13 @@ impl<'a> SparseExplorer<'a> {
             ledger,
             propagator: Propagator::new(network),
             latest: None,
-            found: Discoveries::default(),
+            found: Explored::default(),
             control,
         }
     }
 
     /// What about `allowance` of work finds, and the nodes left to search, the most urgent last.
-    pub fn run(mut self, node: &PlacedCell, allowance: u64) -> (Discoveries, Vec<PlacedCell>) {
+    pub fn run(mut self, node: &PlacedCell, allowance: u64) -> (Explored, Vec<PlacedCell>) {
         let mut stack = vec![node.clone()];
         while self.propagator.work < allowance && self.control.interruption().is_none() {
             let Some(node) = stack.last_mut() else { break };
@@ -119,12 +119,13 @@ impl<'a> SparseExplorer<'a> {
             }
             self.found.charges.extend(face.map(|face| (face, self.propagator.work - before)));
         }
-        (Discoveries { work: self.propagator.work, ..self.found }, stack)
+        (self.found, stack)
     }
 
     fn step(&mut self, node: &mut PlacedCell) -> Result<SparseStep> {
-        let is_given_up =
-            |face: Face| self.ledger.is_closed(&face) || self.found.unsettled.contains(&face);
+        let is_given_up = |face: Face| {
+            self.ledger.accounts.is_closed(&face) || self.found.unsettled.contains(&face)
+        };
         if node.cell.face().is_some_and(is_given_up) || self.ledger.is_beaten(&node.cell) {
             return Ok(SparseStep::Finished);
         }
@@ -219,7 +220,7 @@ impl<'a> SparseExplorer<'a> {
         let mut blame = vec![0.0; ranges.len()];
         for (function, options) in network.functions.iter().zip(&node.cell.options) {
             let total = function.range(ranges).width();
-            let weight = if options.values().is_bounded() { 2.0 } else { 1.0 };
+            let weight = if permitted_values(*options).is_bounded() { 2.0 } else { 1.0 };
             for part in function.parts.iter().filter(|_| total > 0.0) {
                 let share = (part.range(ranges).width() / total).min(1.0);
                 part.for_each_variable(|i| blame[i] += weight * share);
@@ -239,7 +240,7 @@ impl<'a> SparseExplorer<'a> {
     /// where it has gone on too long, and cannot exhaust a cell that is unbounded.
     fn is_halved(&self, node: &PlacedCell, variable: usize) -> bool {
         let (range, options) = (node.cell.ranges[variable], node.cell.options[variable]);
-        (options == Options::only(Side::Inside)
+        (options == SideSet::only(Side::Inside)
             || node.halvings < EARLY_HALVINGS && !options.is_decided())
             && range.width() > MIN_WIDTH * range.size() + f64::MIN_POSITIVE
             && node.halvings < 64 + 4 * node.cell.ranges.len() as u32
@@ -253,7 +254,7 @@ impl<'a> SparseExplorer<'a> {
         let parts = match self.is_halved(node, variable) {
             true => [Interval { low: cut(range), ..range }, Interval { high: cut(range), ..range }]
                 .map(|half| (half, options)),
-            false => [options.without(options.first()), Options::only(options.first())]
+            false => [options.without(options.first()), SideSet::only(options.first())]
                 .map(|options| (range, options)),
         };
         parts.map(|(range, options)| {

@@ -1,9 +1,10 @@
 //! Bounds for variables that propagation leaves unbounded.
 
-use super::cell::{Options, SparseCell};
+use super::cell::SparseCell;
 use super::network::{Network, Propagator};
 use crate::interval::Interval;
 use crate::order::Monomial;
+use crate::problem::SideSet;
 use crate::{Control, Polynomial, Result, Side};
 
 /// The radii that are tried, as multiples of the first. A loose one costs little, since propagation
@@ -105,7 +106,7 @@ fn radius(
             chart.ranges[i] = Interval { low: scaled.low.max(-1.0), high: scaled.high.min(1.0) };
         }
         chart.ranges.push(t);
-        chart.options.insert(size, Options::only(Side::Inside));
+        chart.options.insert(size, SideSet::only(Side::Inside));
         let mut propagator = Propagator::new(&network);
         let is_empty = propagator.propagate_all(&mut chart).is_none()
             || directions(cell).into_iter().all(|(i, sign)| {

@@ -9,7 +9,7 @@ mod ledger;
 mod network;
 mod part;
 mod relaxation;
-mod resume;
+
 mod search;
 
 #[cfg(test)]

@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::cell::{Options, SparseCell};
+use super::cell::SparseCell;
 use super::part::{Part, parts};
 use crate::interval::Interval;
+use crate::method::propagation::cell::permitted_values;
+use crate::problem::SideSet;
 use crate::{Control, Polynomial, Result, Side};
 
 /// A range that keeps more than this share of its width wakes no function.
@@ -96,7 +98,7 @@ impl<'a> Propagator<'a> {
         cell: &mut SparseCell,
         variable: usize,
         range: Interval,
-        options: Options,
+        options: SideSet,
     ) -> Option<()> {
         let is_consistent = self.restrict(cell, variable, range, options);
         self.finish(cell, is_consistent)
@@ -132,14 +134,18 @@ impl<'a> Propagator<'a> {
         }
         let options = cell.options[row];
         if !total.holds(0.0) {
-            let forced = options.keeping(if total.low > 0.0 { Side::Lower } else { Side::Upper });
+            let forced = options.within(SideSet::only(if total.low > 0.0 {
+                Side::Lower
+            } else {
+                Side::Upper
+            }));
             return match row < cell.ranges.len() {
                 true => self.restrict(cell, row, Interval::ALL, forced),
-                false => (forced != Options::NONE).then_some(()),
+                false => (forced != SideSet::NONE).then_some(()),
             };
         }
         // What is left for the parts up to the current one. No part narrower than the slack loses anything.
-        let mut rest = options.values();
+        let mut rest = permitted_values(options);
         let slack = (total.high - rest.low).min(rest.high - total.low);
         if rest.contains(total) {
             return Some(());
@@ -163,7 +169,7 @@ impl<'a> Propagator<'a> {
         cell: &mut SparseCell,
         variable: usize,
         range: Interval,
-        mut options: Options,
+        mut options: SideSet,
     ) -> Option<()> {
         let (before, [lower, upper]) = (cell.ranges[variable], self.network.bounds[variable]);
         let mut range = before.intersection(range)?;
@@ -174,7 +180,7 @@ impl<'a> Propagator<'a> {
         ] {
             options = if is_out { options.without(side) } else { options };
         }
-        if options == Options::NONE {
+        if options == SideSet::NONE {
             return None;
         } else if options.is_decided() && !options.has(Side::Inside) {
             range = range.intersection(if options.has(Side::Lower) { lower } else { upper })?;

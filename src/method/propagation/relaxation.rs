@@ -7,6 +7,7 @@ use super::cell::SparseCell;
 use super::network::Network;
 use crate::interval::Interval;
 use crate::matrix::power_of_two;
+use crate::method::propagation::cell::permitted_values;
 use crate::method::simplex::Simplex;
 use crate::sorting::Arrange;
 use crate::{Control, Side};
@@ -88,7 +89,7 @@ impl Relaxation {
                     false => part.range(&cell.ranges),
                 };
         }
-        self.add_row(&mut slopes, options.values() - value)?;
+        self.add_row(&mut slopes, permitted_values(options) - value)?;
         if options.is_decided() || !cell.ranges[row].is_bounded() {
             return Some(());
         }

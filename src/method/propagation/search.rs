@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::cell::{Options, SparseCell};
+use super::cell::SparseCell;
 use super::explore::{PlacedCell, SparseExplorer};
 use super::infinity::confine;
 use super::ledger::SparseLedger;
 use super::network::{Network, Propagator};
 use crate::interval::{Interval, System};
-use crate::method::search::report_share;
-use crate::method::{Outcome, Search};
-use crate::parallel;
-use crate::{Control, Polynomial, Result, Side};
+use crate::method::accounts::Accounts;
+use crate::method::{Harvest, Pace, Search, Zone};
+use crate::problem::{Goal, Problem, SideSet};
+use crate::{Control, Polynomial, Result, Side, limits, parallel};
 
 /// The work of one exploration: about two milliseconds.
 const EXPLORATION_WORK: u64 = 100_000;
@@ -19,100 +19,106 @@ const EXPLORATION_WORK: u64 = 100_000;
 /// The explorations in a full round: enough to keep many threads evenly busy.
 const ROUND_SIZE: usize = 64;
 
-/// The sparse search of one problem.
-pub(crate) struct SparseSearch<'a>(pub Search<'a>);
-
-/// A problem, laid out for the search.
-pub(super) struct Compiled {
+/// The sparse search of one problem, between two rounds.
+pub(crate) struct SparseSearch {
     system: Arc<System>,
     network: Network,
-    /// The box and all its sides.
-    pub whole: SparseCell,
+    /// The most urgent last.
+    open: Vec<PlacedCell>,
+    ledger: SparseLedger,
 }
 
-impl SparseSearch<'_> {
-    pub fn run(&self, control: &Control) -> Outcome {
-        let (mut ledger, mut share_done) = (SparseLedger::new(self.0.goal), 0.0);
-        let mut search = || {
-            let compiled = Compiled::new(&self.0, control)?;
-            let mut nodes = Vec::from_iter(compiled.root());
-            while !nodes.is_empty() && !ledger.is_satisfied() {
-                compiled.round(&mut nodes, &mut ledger, control)?;
-                share_done = 1.0 - nodes.iter().map(PlacedCell::share).sum::<f64>();
-                report_share(control, share_done);
-            }
-            Ok(())
-        };
-        let stopped_by = search().err();
-        Outcome { stopped_by, share_done, ..ledger.into_outcome() }
-    }
-
-    /// Whether it can confine all the solutions to a bounded box before any split.
-    pub fn is_bounded(&self, control: &Control) -> bool {
-        Compiled::new(&self.0, control).is_ok_and(|compiled| {
-            compiled.root().is_none_or(|PlacedCell { mut cell, .. }| {
-                let propagator = &mut Propagator::new(&compiled.network);
-                confine(propagator, &compiled.system.functions, &mut cell, control) == Ok(None)
-                    || cell.is_bounded()
-            })
-        })
-    }
-}
-
-impl Compiled {
-    pub fn new(search: &Search<'_>, control: &Control) -> Result<Self> {
-        let Search { functions, bounds, inequalities, interior, .. } = *search;
+impl SparseSearch {
+    /// Of all faces, or of the `interior` one alone.
+    pub fn new(problem: &Problem, interior: bool, goal: Goal, control: &Control) -> Result<Self> {
+        let Problem { functions, bounds, selection, .. } = problem;
         // The function of a fixed variable has no condition.
         let paired = functions
             .iter()
             .zip(bounds)
             .map(|(f, range)| if range.is_fixed() { Polynomial::default() } else { f.clone() });
-        let system = Arc::new(System::new(
-            paired.chain(inequalities.iter().cloned()).collect(),
-            bounds.into(),
-        ));
+        let system =
+            Arc::new(System::new(paired.chain(selection.relaxed()).collect(), bounds[..].into()));
         let ends = |i: usize| {
             [Side::Lower, Side::Upper].map(|side| system.bound(i, side).unwrap_or(Interval::ALL))
         };
         let network =
             Network::new(&system.functions, (0..bounds.len()).map(ends).collect(), control)?;
-        let sides =
-            bounds.iter().map(|range| if interior { &[Side::Inside] } else { range.sides() });
-        let options = sides.map(|sides| {
-            sides.iter().copied().map(Options::only).fold(Options::NONE, Options::with)
-        });
-        let whole = SparseCell {
-            ranges: bounds.iter().map(Interval::of_bounds).collect(),
-            options: options
-                .chain(inequalities.iter().map(|_| Options::only(Side::Lower)))
-                .collect(),
+        let ledger = SparseLedger {
+            goal,
+            measured: problem.shown(),
+            bound: None,
+            accounts: Accounts::new(),
         };
-        Ok(Self { system, network, whole })
+        let (mut search, mut whole) =
+            (Self { system, network, open: Vec::new(), ledger }, Zone::whole(bounds));
+        if interior {
+            whole.sides.fill(SideSet::only(Side::Inside));
+        }
+        search.resume(&[whole]);
+        Ok(search)
     }
 
-    /// The first node, unless propagation empties it.
-    pub fn root(&self) -> Option<PlacedCell> {
-        let mut cell = self.whole.clone();
-        Propagator::new(&self.network).propagate_all(&mut cell)?;
-        Some(PlacedCell { cell, depth: 0, halvings: 0 })
-    }
-
-    /// Explores the most urgent of `nodes`, which are the last.
-    pub fn round(
-        &self,
-        nodes: &mut Vec<PlacedCell>,
-        ledger: &mut SparseLedger,
-        control: &Control,
-    ) -> Result<()> {
-        control.check()?;
-        let round = nodes.split_off(nodes.len().saturating_sub(ROUND_SIZE));
-        let explore = |node| {
-            SparseExplorer::new(&self.system, &self.network, ledger, control)
-                .run(node, EXPLORATION_WORK)
-        };
-        parallel::map(&round, explore).into_iter().try_for_each(|(found, rest)| {
-            nodes.extend(rest);
-            ledger.record(found, &self.system, control)
+    /// Whether it can confine all that is open to bounded boxes before any split.
+    pub fn is_bounded(&self, control: &Control) -> bool {
+        self.open.iter().cloned().all(|PlacedCell { mut cell, .. }| {
+            let propagator = &mut Propagator::new(&self.network);
+            confine(propagator, &self.system.functions, &mut cell, control) == Ok(None)
+                || cell.is_bounded()
         })
+    }
+
+    /// A bookmark has the depth and the halvings. Without one, propagation may empty the zone at once.
+    fn placed(&self, zone: &Zone) -> Option<PlacedCell> {
+        let within =
+            |(range, bounds): (&Interval, _)| range.intersection(Interval::of_bounds(bounds));
+        let ranges =
+            zone.ranges.iter().zip(self.system.bounds.iter()).map(within).collect::<Option<_>>()?;
+        let mut cell = SparseCell { ranges, options: zone.sides.clone() };
+        cell.options.resize(self.system.functions.len(), SideSet::only(Side::Lower));
+        let [depth, halvings] = match zone.bookmark[..] {
+            [depth, halvings] => [depth, halvings].map(|count| count.min(1 << 30) as u32),
+            _ => {
+                Propagator::new(&self.network).propagate_all(&mut cell)?;
+                [(-zone.share.log2()).min(1000.0) as u32, 0]
+            }
+        };
+        Some(PlacedCell { cell, depth, halvings })
+    }
+}
+
+impl Search for SparseSearch {
+    fn open_share(&self) -> Option<f64> {
+        self.open.iter().map(PlacedCell::share).reduce(|a, b| a + b)
+    }
+
+    fn advance(&mut self, bound: Option<f64>, _: Pace, control: &Control) -> Result<Harvest> {
+        let Self { system, network, open, ledger } = self;
+        limits::FACES.check(ledger.accounts.closed())?;
+        limits::COORDINATES.check(ledger.accounts.closed() * system.size())?;
+        ledger.bound = bound;
+        let round = open.split_off(open.len().saturating_sub(ROUND_SIZE));
+        let explore = |node| {
+            SparseExplorer::new(system, network, ledger, control).run(node, EXPLORATION_WORK)
+        };
+        let mut harvest = Harvest::default();
+        for (explored, rest) in parallel::map(&round, explore) {
+            open.extend(rest);
+            ledger.record(explored, system, &mut harvest);
+        }
+        Ok(harvest)
+    }
+
+    fn zones(&self) -> Vec<Zone> {
+        let zone = |node: &PlacedCell| {
+            let SparseCell { ranges, options } = &node.cell;
+            let bookmark = vec![node.depth.into(), node.halvings.into()];
+            Zone::new(options[..ranges.len()].to_vec(), ranges.clone(), node.share(), bookmark)
+        };
+        self.open.iter().map(zone).collect()
+    }
+
+    fn resume(&mut self, zones: &[Zone]) {
+        self.open = zones.iter().filter_map(|zone| self.placed(zone)).collect();
     }
 }

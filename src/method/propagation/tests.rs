@@ -3,14 +3,13 @@
 use fastrand::Rng;
 use malachite::Rational;
 
-use super::SparseSearch;
-use super::cell::{Options, SparseCell};
+use super::cell::SparseCell;
 use super::network::{Network, Propagator};
-use super::{infinity, relaxation};
+use super::{SparseSearch, infinity, relaxation};
 use crate::interval::Interval;
 use crate::method::dense::DenseSearch;
-use crate::method::{Outcome, Search};
-use crate::problem::Goal;
+use crate::method::tests::{Outcome, exhaust, problem};
+use crate::problem::{Goal, SideSet};
 use crate::{Bounds, Control, Polynomial, Side};
 
 /// A sparse problem with a solution at a rational point, of which `degenerate` in 8 pairs are so.
@@ -48,8 +47,13 @@ fn side(range: &Bounds, x: &Rational) -> Side {
 }
 
 fn sparse(functions: &[Polynomial], bounds: &[Bounds]) -> Outcome {
-    let search = Search { functions, bounds, interior: false, inequalities: &[], goal: Goal::All };
-    SparseSearch(search).run(&Control::new())
+    let (problem, control) = (problem(functions, bounds), Control::new());
+    exhaust(
+        &mut SparseSearch::new(&problem, false, Goal::All, &control).unwrap(),
+        &problem,
+        Goal::All,
+        &control,
+    )
 }
 
 #[test]
@@ -76,17 +80,7 @@ fn no_contractor_loses_a_solution_at_any_width() {
                 .zip(&bounds)
                 .map(|(x, range)| around(x).intersection(Interval::of_bounds(range)).unwrap())
                 .collect(),
-            options: bounds
-                .iter()
-                .map(|range| {
-                    range
-                        .sides()
-                        .iter()
-                        .copied()
-                        .map(Options::only)
-                        .fold(Options::NONE, Options::with)
-                })
-                .collect(),
+            options: bounds.iter().map(SideSet::of).collect(),
         };
         let mut propagator = Propagator::new(&network);
         propagator.propagate_all(&mut cell).unwrap();
@@ -114,20 +108,19 @@ fn both_searches_find_the_same_roots_on_the_faces_that_both_settle() {
         let (functions, bounds, point) = planted(&mut random, 2 + round % 3, 1);
         let found = sparse(&functions, &bounds);
         let face: Vec<_> = bounds.iter().zip(&point).map(|(range, x)| side(range, x)).collect();
-        let holds = |near: &[(f64, f64)]| {
-            near.iter().zip(&point).all(|(range, x)| range.0 <= *x && *x <= range.1)
+        let holds = |near: &[Interval]| {
+            near.iter().zip(&point).all(|(range, x)| range.low <= *x && *x <= range.high)
         };
-        let listed = found.roots.iter().filter(|root| holds(root.approximate())).count();
+        let listed = found.roots.iter().filter(|root| holds(root.enclosure())).count();
         assert_eq!(listed, usize::from(!found.unsettled.contains(&face)), "round {round}");
 
-        let search = Search {
-            functions: &functions,
-            bounds: &bounds,
-            interior: false,
-            inequalities: &[],
-            goal: Goal::All,
-        };
-        let other = DenseSearch(search).run(&Control::new());
+        let (problem, control) = (problem(&functions, &bounds), Control::new());
+        let other = exhaust(
+            &mut DenseSearch::new(&problem, false, Goal::All, &control).unwrap(),
+            &problem,
+            Goal::All,
+            &control,
+        );
         let faces = |own: &Outcome, other: &Outcome| {
             let mut faces: Vec<_> = own
                 .roots
@@ -165,7 +158,7 @@ fn threads_change_nothing() {
             .unwrap()
             .install(|| sparse(&functions, &bounds));
         (
-            outcome.roots.iter().map(|root| root.approximate().to_vec()).collect::<Vec<_>>(),
+            outcome.roots.iter().map(|root| root.enclosure().to_vec()).collect::<Vec<_>>(),
             outcome.unsettled,
         )
     });

@@ -15,7 +15,7 @@ impl FaceSolver<'_> {
     /// it is first cut in two, a region is all of the face's solutions, so each cut calls this first.
     pub(super) fn describe(&mut self, region: &Region) {
         let strict = self.conditions.positive.iter();
-        self.found.description.get_or_insert_with(|| {
+        self.description.get_or_insert_with(|| {
             let positive: Vec<_> = strict.map(|p| p.after(&region.coordinates)).collect();
             [
                 region.stated_equations(),
@@ -27,7 +27,7 @@ impl FaceSolver<'_> {
 
     /// Notes an affine region with infinitely many points.
     pub(super) fn record_polyhedron(&mut self, region: &Region, dimension: usize) -> Result<()> {
-        if self.found.description.is_none() {
+        if self.description.is_none() {
             let is_small = region.variables() <= REDUCED_VARIABLES;
             let simpler = is_small.then(|| region.clone().simplified(self.control)).transpose()?;
             self.describe(simpler.flatten().as_ref().unwrap_or(region));
@@ -46,7 +46,7 @@ impl FaceSolver<'_> {
         let singular = minor.filter(|minor| minor.degree() > 0).map(|minor| {
             Singular::new(region.equations.clone(), minor.clone(), region.origins.clone())
         });
-        self.found.strata.push(Arc::new(Stratum {
+        self.strata.push(Arc::new(Stratum {
             equations: region.stated_equations(),
             nonnegative: region.stated(&region.nonnegative),
             positive: region.stated(&region.all_positive()),

@@ -1,18 +1,19 @@
-//! Regions with finitely many complex points, and those that search settles.
+//! Regions with finitely many complex points, and those whose roots a search has found.
 
 use std::sync::Arc;
 
 use malachite::Rational;
 use malachite::integer_polynomial::IntegerPolynomial;
 
-use super::{FaceSolver, Region};
+use super::{FaceSolver, OnFace, Region, Simplified};
+use crate::answer::gate::meets;
 use crate::answer::{FaceAlgebra, Location};
 use crate::groebner::Ideal;
-use crate::method::{Search, Searcher};
+use crate::interval::IsolatedRoot;
 use crate::poly::integer;
-use crate::problem::{Definite, Goal};
+use crate::problem::{Definite, Problem, Selection};
 use crate::shape::{Parametrization, all_verified_roots};
-use crate::{Bounds, Polynomial, Result, Side};
+use crate::{Bounds, Control, Polynomial, Result, Side};
 
 impl FaceSolver<'_> {
     /// Fails with `NotZeroDimensional` if the equations have infinitely many complex roots.
@@ -37,37 +38,48 @@ impl FaceSolver<'_> {
         let found = all_verified_roots(ideal, ideal.variables - region.variables(), &own)?;
         Location::real_points(found.points, &own, self.control)
     }
+}
 
-    /// Whether certified search settles the region.
-    pub(super) fn search(&mut self, region: &Region, searcher: Option<Searcher>) -> Result<bool> {
-        let Some(searcher) = searcher else { return Ok(false) };
-        let count = region.variables();
-        let Some((square, surplus)) =
-            region.equations.split_at_checked(count).filter(|_| count > 1)
-        else {
-            return Ok(false);
+impl Simplified<'_> {
+    /// A square system, with side conditions, among whose roots strictly inside its bounds are all
+    /// the solutions; if there is one that is worth a search.
+    pub fn square(&self) -> Option<Problem> {
+        let (region, count) = (&self.region, self.region.variables());
+        let (square, surplus) = region
+            .equations
+            .split_at_checked(count)
+            .filter(|_| count > 1 && !region.is_affine())?;
+        let selection = Selection {
+            equations: surplus.to_vec(),
+            nonnegative: region.nonnegative.clone(),
+            positive: region.positive.clone(),
         };
-        let both_ways = surplus.iter().flat_map(|e| [e.clone(), -e]);
-        let inequalities: Vec<_> =
-            region.nonnegative.iter().chain(&region.positive).cloned().chain(both_ways).collect();
-        let bounds: Vec<_> = (0..count).map(|i| region.range(i)).collect();
-        let search = Search {
-            functions: square,
-            bounds: &bounds,
-            interior: true,
-            inequalities: &inequalities,
-            goal: Goal::All,
-        };
-        let outcome = searcher(search, self.control);
-        outcome.stopped_by.map_or(Ok(()), Err)?;
-        if !outcome.unsettled.is_empty() {
-            return Ok(false);
+        let bounds = (0..count).map(|i| region.range(i)).collect();
+        Some(Problem { functions: square.to_vec(), bounds, selection, ..Problem::default() })
+    }
+
+    /// The solutions, from all those roots of its [`square`](Self::square).
+    pub fn among(
+        &self,
+        square: &Problem,
+        roots: Vec<Arc<dyn IsolatedRoot>>,
+        control: &Control,
+    ) -> Result<OnFace> {
+        let inside = vec![Side::Inside; square.size()];
+        let algebra = Arc::new(FaceAlgebra::new(
+            square.functions[..].into(),
+            square.bounds[..].into(),
+            inside,
+        ));
+        let mut solver = FaceSolver::new(self.conditions, control);
+        let mut locations = Vec::new();
+        for location in roots.into_iter().map(|root| Location::Certified(algebra.locate(root))) {
+            if meets(&square.selection, &|g| location.value(g), control)? {
+                locations.push(location);
+            }
         }
-        let algebra =
-            Arc::new(FaceAlgebra::new(square.into(), bounds.into(), vec![Side::Inside; count]));
-        let roots = outcome.roots.into_iter().map(|root| Location::Certified(algebra.locate(root)));
-        self.admit(region, roots, 0)?;
-        Ok(true)
+        solver.admit(&self.region, locations, 0)?;
+        Ok(OnFace { samples: solver.samples, ..OnFace::default() })
     }
 }
 

@@ -1,5 +1,5 @@
-//! The real points of one face: cheap arguments first, then linear programming, search, a
-//! parametrisation, and last the strata of a set of positive dimension.
+//! The real points of one face: cheap arguments first, then linear programming, a parametrisation,
+//! and last the strata of a set of positive dimension.
 
 mod describe;
 mod finite;
@@ -12,13 +12,13 @@ use std::sync::Arc;
 use malachite::Rational;
 use malachite::base::num::basic::traits::Zero;
 
-use super::Searcher;
 use super::linear::Polyhedron;
+use crate::answer::gate::meets;
 use crate::answer::isolation::{Isolation, Stratum};
 use crate::answer::{Location, Piece, Sample};
 use crate::control::PROOF_STEPS;
 use crate::groebner::Ideal;
-use crate::problem::{Conditions, Goal, support};
+use crate::problem::{Conditions, Goal, Selection, support};
 use crate::{Control, Error, Polynomial, Result};
 
 /// A system of at most this many terms is reduced in less time than a search takes to start.
@@ -54,22 +54,6 @@ pub(crate) struct OnFace {
     pub is_probable: bool,
     /// What stopped the proof that was insisted on. The samples are solutions all the same.
     pub stopped_by: Option<Error>,
-    /// The equations, weak inequalities and strict ones of an infinite set, reduced.
-    description: Option<[Vec<Polynomial>; 3]>,
-    strata: Vec<Arc<Stratum>>,
-}
-
-impl OnFace {
-    /// The piece that the samples of positive dimension were taken from, if there are any.
-    pub fn piece(&self, conditions: &Conditions<'_>) -> Option<Piece> {
-        let dimension =
-            self.samples.iter().map(|sample| sample.dimension).max().filter(|&d| d > 0)?;
-        let mut reduced = conditions.clone();
-        if let Some(description) = self.description.clone() {
-            [reduced.equations, reduced.inequalities, reduced.positive] = description;
-        }
-        Some(Piece { strata: self.strata.clone(), ..Piece::new(&reduced, dimension) })
-    }
 }
 
 struct FaceSolver<'a> {
@@ -78,44 +62,78 @@ struct FaceSolver<'a> {
     control: &'a Control,
     /// Whether one point that is not isolated is all that is wanted.
     stops_at_continuum: bool,
-    found: OnFace,
+    samples: Vec<Sample>,
+    /// The equations, weak inequalities and strict ones of an infinite set, reduced.
+    description: Option<[Vec<Polynomial>; 3]>,
+    strata: Vec<Arc<Stratum>>,
 }
 
-/// Solves one face, first by `searcher` if there is one.
-pub(crate) fn solve(
-    conditions: &Conditions<'_>,
-    goal: Goal,
-    searcher: Option<Searcher>,
-    control: &Control,
-) -> Result<OnFace> {
-    let run = |control: &Control| {
-        let mut solver =
-            FaceSolver { conditions, control, stops_at_continuum: false, found: OnFace::default() };
-        solver.explore(Region::new(conditions, &[]), goal, searcher)?;
-        Ok(OnFace { is_probable: !control.wants_proof(), ..solver.found })
-    };
-    let faces = conditions.bounds.iter().map(|range| range.sides().len() as u64);
-    let parts = faces.fold(1, u64::saturating_mul).div_ceil(FACES_AT_FULL_BUDGET);
-    // The probable answer comes first, so that its points are there if a long proof is stopped.
-    let found: OnFace =
-        run(&control.with_proof_budget(PROOF_STEPS / parts.min(FACES_AT_FULL_BUDGET)))?;
-    if found.is_probable && control.insists_on_proof {
-        return run(control).or_else(|reason| Ok(OnFace { stopped_by: Some(reason), ..found }));
+/// A face that cheap arguments have not emptied.
+pub(crate) struct Simplified<'a> {
+    conditions: &'a Conditions<'a>,
+    region: Region,
+    is_reduced: bool,
+}
+
+impl OnFace {
+    /// The pieces that its samples were taken from.
+    pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.samples.iter().filter_map(|sample| sample.piece.as_deref())
     }
-    Ok(found)
+
+    pub fn is_infinite(&self) -> bool {
+        self.pieces().next().is_some()
+    }
 }
 
-/// How certain it is that only finitely many solutions on the face make `positive` positive.
-pub(crate) fn is_finite_where(
-    conditions: &Conditions<'_>,
-    positive: Polynomial,
-    control: &Control,
-) -> Result<Isolation> {
-    let region = Region::new(conditions, &[positive]);
+impl<'a> Simplified<'a> {
+    /// `None` if the face holds no solution.
+    pub fn new(conditions: &'a Conditions<'a>, control: &Control) -> Result<Option<Self>> {
+        control.check()?;
+        let region = Region::new(conditions);
+        if region.is_affine() {
+            return Ok(Some(Self { conditions, region, is_reduced: true }));
+        }
+        let Some(region) = region.simplified(control)? else { return Ok(None) };
+        // Reducing a small system is cheap, and often shows that it is smaller still.
+        let is_reduced =
+            region.equations.iter().map(|e| e.terms().len()).sum::<usize>() <= FEW_TERMS;
+        let region = if is_reduced { region.reduced(control)? } else { Some(region) };
+        Ok(region.map(|region| Self { conditions, region, is_reduced }))
+    }
+
+    /// By the algebra.
+    pub fn solve(self, goal: Goal, control: &Control) -> Result<OnFace> {
+        let Self { conditions, region, is_reduced } = self;
+        let region = if is_reduced { Some(region) } else { region.reduced(control)? };
+        let Some(region) = region else { return Ok(OnFace::default()) };
+        let run = |control: &Control| {
+            let mut solver = FaceSolver::new(conditions, control);
+            solver.settle(&region, goal)?;
+            Ok(OnFace {
+                is_probable: !control.wants_proof(),
+                samples: solver.into_samples(),
+                stopped_by: None,
+            })
+        };
+        let faces = conditions.bounds.iter().map(|range| range.sides().len() as u64);
+        let parts = faces.fold(1, u64::saturating_mul).div_ceil(FACES_AT_FULL_BUDGET);
+        // The probable answer comes first, so that its points are there if a long proof is stopped.
+        let found: OnFace =
+            run(&control.with_proof_budget(PROOF_STEPS / parts.min(FACES_AT_FULL_BUDGET)))?;
+        if found.is_probable && control.insists_on_proof {
+            return run(control).or_else(|reason| Ok(OnFace { stopped_by: Some(reason), ..found }));
+        }
+        Ok(found)
+    }
+}
+
+/// How certain it is that the face holds only finitely many solutions.
+pub(crate) fn finiteness(conditions: &Conditions<'_>, control: &Control) -> Result<Isolation> {
     let run = |control: &Control| {
         let mut solver =
-            FaceSolver { conditions, control, stops_at_continuum: true, found: OnFace::default() };
-        solver.explore(region.clone(), Goal::All, None)?;
+            FaceSolver { stops_at_continuum: true, ..FaceSolver::new(conditions, control) };
+        solver.explore(Region::new(conditions), Goal::All)?;
         Ok(match (solver.is_done(Goal::All), control.wants_proof()) {
             (true, _) => Isolation::NotEstablished,
             (false, true) => Isolation::Proved,
@@ -130,7 +148,7 @@ pub(crate) fn is_finite_where(
 
 impl Region {
     /// Each inside variable becomes its distance to a bound, where it has one.
-    fn new(conditions: &Conditions<'_>, positive: &[Polynomial]) -> Self {
+    fn new(conditions: &Conditions<'_>) -> Self {
         let mut coordinates = conditions.coordinates();
         let (mut signed, mut boxed, mut origins) = (Vec::new(), Vec::new(), Vec::new());
         for i in support(&conditions.face) {
@@ -153,7 +171,7 @@ impl Region {
         let (equations, nonnegative) =
             (pull(&conditions.equations), pull(&conditions.inequalities));
         boxed.extend(pull(&conditions.positive));
-        boxed.extend(pull(positive));
+
         Self {
             signed,
             equations,
@@ -193,9 +211,30 @@ impl Region {
     }
 }
 
-impl FaceSolver<'_> {
+impl<'a> FaceSolver<'a> {
+    fn new(conditions: &'a Conditions<'a>, control: &'a Control) -> Self {
+        let (samples, description, strata) = Default::default();
+        Self { conditions, control, stops_at_continuum: false, samples, description, strata }
+    }
+
+    /// Those of positive dimension get their piece.
+    fn into_samples(mut self) -> Vec<Sample> {
+        if let Some(dimension) =
+            self.samples.iter().map(|sample| sample.dimension).max().filter(|&d| d > 0)
+        {
+            let mut reduced = self.conditions.clone();
+            if let Some(description) = self.description {
+                [reduced.equations, reduced.inequalities, reduced.positive] = description;
+            }
+            let piece = Arc::new(Piece { strata: self.strata, ..Piece::new(&reduced, dimension) });
+            let on_piece = self.samples.iter_mut().filter(|sample| sample.dimension > 0);
+            on_piece.for_each(|sample| sample.piece = Some(Arc::clone(&piece)));
+        }
+        self.samples
+    }
+
     fn is_done(&self, goal: Goal) -> bool {
-        let mut samples = self.found.samples.iter();
+        let mut samples = self.samples.iter();
         samples.any(|sample| goal == Goal::Any || (self.stops_at_continuum && sample.dimension > 0))
     }
 
@@ -204,29 +243,23 @@ impl FaceSolver<'_> {
         self.conditions.equations.iter().map(|equation| equation.after(&region.coordinates))
     }
 
-    fn explore(&mut self, region: Region, goal: Goal, searcher: Option<Searcher>) -> Result<()> {
-        self.control.check()?;
+    fn explore(&mut self, region: Region, goal: Goal) -> Result<()> {
         if self.is_done(goal) {
             return Ok(());
-        }
-        if region.is_affine() {
+        } else if region.is_affine() {
             return self.polyhedron(&region, goal);
         }
         let Some(region) = region.simplified(self.control)? else { return Ok(()) };
-        // Reducing a small system is cheap, and often shows that it is smaller still.
-        let is_small = region.equations.iter().map(|e| e.terms().len()).sum::<usize>() <= FEW_TERMS;
-        if !is_small && self.search(&region, searcher)? {
-            return Ok(());
-        }
-        let Some(region) = region.reduced(self.control)? else { return Ok(()) };
+        region.reduced(self.control)?.map_or(Ok(()), |region| self.settle(&region, goal))
+    }
+
+    /// A region that no cheap argument simplifies.
+    fn settle(&mut self, region: &Region, goal: Goal) -> Result<()> {
         if region.is_affine() {
-            return self.polyhedron(&region, goal);
+            return self.polyhedron(region, goal);
         }
-        if is_small && self.search(&region, searcher)? {
-            return Ok(());
-        }
-        match self.finite(&region) {
-            Err(Error::NotZeroDimensional) => self.stratify(region, goal),
+        match self.finite(region) {
+            Err(Error::NotZeroDimensional) => self.stratify(region.clone(), goal),
             outcome => outcome,
         }
     }
@@ -266,21 +299,22 @@ impl FaceSolver<'_> {
         roots: impl IntoIterator<Item = Location>,
         dimension: usize,
     ) -> Result<()> {
-        let shared = |list: Vec<Polynomial>| list.into_iter().map(Arc::new).collect::<Vec<_>>();
         let own = |list: &[Polynomial]| list.iter().map(|g| g.after(&region.coordinates)).collect();
-        let strict = shared([region.all_positive(), own(&self.conditions.positive)].concat());
-        let weak = shared(own(&self.conditions.inequalities));
+        let selection = Selection {
+            equations: Vec::new(),
+            nonnegative: own(&self.conditions.inequalities),
+            positive: [region.all_positive(), own(&self.conditions.positive)].concat(),
+        };
         let embedding = region.coordinates.iter().cloned().map(Arc::new).collect();
-        'roots: for location in roots {
-            for (conditions, least) in [(&strict, 1), (&weak, 0)] {
-                for condition in conditions {
-                    if (location.value(condition).try_sign(self.control)? as i8) < least {
-                        continue 'roots;
-                    }
-                }
+        for location in roots {
+            if meets(&selection, &|g| location.value(g), self.control)? {
+                self.samples.push(Sample::new(
+                    location,
+                    &embedding,
+                    self.conditions.face.clone(),
+                    dimension,
+                ));
             }
-            let face = self.conditions.face.clone();
-            self.found.samples.push(Sample::new(location, &embedding, face, dimension));
         }
         Ok(())
     }

@@ -29,10 +29,10 @@ impl FaceSolver<'_> {
         }
         let gained = self.implied_equations(&region, &ideal, &basis)?;
         if !gained.is_empty() {
-            return self.explore(region.with_equations(gained), goal, None);
+            return self.explore(region.with_equations(gained), goal);
         }
         if region.reduce_inequalities(&basis, self.control)? {
-            return self.explore(region, goal, None);
+            return self.explore(region, goal);
         }
         if basis.polynomials().len() < region.equations.len() {
             region.equations = basis.polynomials().iter().map(Polynomial::primitive).collect();
@@ -42,8 +42,8 @@ impl FaceSolver<'_> {
         if let Some(inequality) = region.nonnegative.pop() {
             let mut inactive = region.clone();
             inactive.positive.push(inequality.clone());
-            self.explore(inactive, goal, None)?;
-            return self.explore(region.with_equations([inequality]), goal, None);
+            self.explore(inactive, goal)?;
+            return self.explore(region.with_equations([inequality]), goal);
         }
         let frame = Frame::new(&region, &basis, self.control)?;
         let mut rest = vec![frame.minor.clone()];
@@ -52,7 +52,7 @@ impl FaceSolver<'_> {
         } else if !self.sample(&region, &basis, &frame)? {
             rest.extend(region.gradient_unless_smooth(&frame.minor));
         }
-        self.explore(region.with_equations(rest), goal, None)
+        self.explore(region.with_equations(rest), goal)
     }
 
     /// Equations that hold on the region and make it simpler: linear ones of the basis, or else
@@ -86,7 +86,7 @@ impl FaceSolver<'_> {
         barriers.extend((frame.minor.degree() > 0).then(|| frame.minor.clone()));
         barriers.iter_mut().for_each(|barrier| *barrier = barrier.cheaply_square_free());
         let points = self.critical_points_of_barrier(region, basis, frame, &barriers)?;
-        let (known, dimension) = (self.found.samples.len(), frame.tangents.len());
+        let (known, dimension) = (self.samples.len(), frame.tangents.len());
         let equations = region.equations.iter().chain(basis.polynomials());
         let graph = Graph::new(equations, region.variables(), dimension);
         for mut point in points {
@@ -98,10 +98,10 @@ impl FaceSolver<'_> {
             }
             self.admit(region, [point], dimension)?;
         }
-        if self.found.samples.len() > known && dimension > 0 {
+        if self.samples.len() > known && dimension > 0 {
             self.record_stratum(region, dimension, Some(&frame.minor));
         }
-        Ok(self.found.samples.len() > known)
+        Ok(self.samples.len() > known)
     }
 
     fn critical_points_of_barrier(
@@ -157,7 +157,7 @@ impl FaceSolver<'_> {
             // The norm is constant on each component of its critical set, so any sample will do.
             Err(Error::NotZeroDimensional) => {
                 let closure = critical.saturated(&frame.minor)?.generators;
-                self.explore(region.clone().with_equations(closure), Goal::All, None)
+                self.explore(region.clone().with_equations(closure), Goal::All)
             }
             points => self.admit(region, points?, 0),
         }

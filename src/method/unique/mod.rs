@@ -19,7 +19,8 @@ use crate::problem::{Goal, Problem};
 use crate::{Control, Result};
 use jacobian::Jacobian;
 use monotone::Decomposition;
-pub(crate) use written::MonotoneAsWritten;
+
+pub(crate) use written::MonotoneGraph;
 
 /// A hypothesis that is proved of a problem's functions on its whole box.
 pub(crate) enum Theorem {

@@ -1,15 +1,16 @@
 //! The hypotheses under which a perturbed problem stays close to the original.
 
 use std::fmt;
+use std::sync::Arc;
 
 use malachite::Rational;
 use malachite::base::num::basic::traits::One;
 
 use super::simplex::{self, Sign};
 use crate::order::Monomial;
-use crate::problem::{Conditions, Face, Goal, Problem, support};
-use crate::solve::{Completeness, Faces, Solutions, Solver};
-use crate::{Bounds, Control, Error, Polynomial, Real, Result};
+use crate::problem::{Goal, Problem};
+use crate::solve::{Completeness, Solutions, Solver, Strategy};
+use crate::{Bounds, Control, Polynomial, Real, Result};
 
 /// Where subdivision fails, stationary points are listed only if there can be at most this many.
 const STATIONARY_POINTS: f64 = 1000.0;
@@ -147,7 +148,7 @@ fn sign_at_stationary_points(form: &Polynomial, size: usize, control: &Control) 
         return Ok(Sign::Unknown);
     }
     let problem = Problem::new((0..size).map(|i| form.derivative(i) + 1).collect());
-    let found = decided(Solver::new(Goal::All, control).solve(&problem, &[]).solutions)?;
+    let found = decided(Solver::new(Goal::All, control).solve(&Arc::new(problem), &[]).solutions)?;
     let Some(point) = found.points().iter().find(|point| !point.support().is_empty()) else {
         return Ok(if found.completeness() == Completeness::Proved {
             Sign::Nonnegative
@@ -187,11 +188,13 @@ fn sign_at_stationary_points(form: &Polynomial, size: usize, control: &Control) 
 /// ```
 pub fn is_r0(f: &[Polynomial], control: &Control) -> Result<Verdict> {
     Problem::new(f.to_vec()).validate()?;
-    let rays = Rays(Problem::new(leading_form(f)));
-    if rays.0.functions.iter().any(|leading| leading.constant_term() < 0) {
+    let mut rays = Problem::new(leading_form(f));
+    if rays.functions.iter().any(|leading| leading.constant_term() < 0) {
         return Ok(Verdict::Fails(vec![Real::default(); f.len()]));
     }
-    let found = Solver::new(Goal::Any, control).solve_faces(&rays, &[]).solutions;
+    rays.selection.equations.push((0..f.len()).map(Polynomial::variable).sum::<Polynomial>() - 1);
+    let solver = Solver { strategy: Strategy::BY_FACES, ..Solver::new(Goal::Any, control) };
+    let found = solver.solve(&Arc::new(rays), &[]).solutions;
     if let Some(point) = found.points().first() {
         return Ok(Verdict::Fails(point.coordinates().to_vec()));
     }
@@ -204,28 +207,8 @@ pub fn is_r0(f: &[Polynomial], control: &Control) -> Result<Verdict> {
 
 fn decided(solutions: Solutions) -> Result<Solutions> {
     match solutions.stopped_by() {
-        Some(reason @ Error::Interrupted(_)) => Err(reason.clone()),
+        Some(reason) if reason.is_fatal() => Err(reason.clone()),
         _ => Ok(solutions),
-    }
-}
-
-/// The solutions of a homogeneous problem that lie on the simplex.
-struct Rays(Problem);
-
-impl Faces for Rays {
-    fn problem(&self) -> &Problem {
-        &self.0
-    }
-
-    fn conditions(&self, face: Face) -> Option<Conditions<'_>> {
-        let total: Polynomial = support(&face).into_iter().map(Polynomial::variable).sum();
-        let mut conditions = self.0.conditions(face);
-        conditions.equations.push(total - 1);
-        Some(conditions)
-    }
-
-    fn linear(&self) -> Option<Problem> {
-        self.0.functions.iter().all(|f| f.degree() <= 1).then(|| self.0.clone())
     }
 }
 

@@ -1,15 +1,17 @@
 //! Solving f + a.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Abs;
 
 use super::Hypotheses;
+use crate::answer::gate::Observed;
 use crate::problem::Problem;
 use crate::representation::check_d0;
-use crate::solve::{Observed, Solution, Solutions, Solver};
+use crate::solve::{Solution, Solutions, Solver};
 use crate::{Control, Error, Polynomial, Real, Result, Side};
 
 /// A random coordinate of a is a multiple of its largest size over this.
@@ -85,7 +87,7 @@ impl Perturbed {
             },
         );
         let Observed { mut solutions, values } =
-            solver.solve(&perturbed, &observed.collect::<Vec<_>>());
+            solver.solve(&Arc::new(perturbed), &observed.collect::<Vec<_>>());
         // Points are kept for as long as there is time for their residuals.
         let grace = control.interruption().map(|_| Control::new().deadline_in(GRACE));
         let (patience, mut residuals) = (grace.as_ref().unwrap_or(control), Vec::new());

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -269,7 +271,7 @@ fn the_largest_sparse_problem_is_read_split_and_printed() {
     let n = limits::VARIABLES.maximum() as usize;
     let line = |i: usize| format!("u{i} free: 99*(4*u{i} - u{} - u{}) + u{i}^3\n", i ^ 1, i ^ 2);
     let problem: Problem = (0..n).map(line).collect::<String>().parse().unwrap();
-    assert_eq!(problem.blocks(&[]).len(), n / 4);
+    assert_eq!(Arc::new(problem.clone()).blocks(&[]).len(), n / 4);
     assert_eq!(crate::problem::faces(&problem.bounds).count(), 1);
     assert_eq!(problem.to_string().lines().count(), n);
 }
@@ -278,7 +280,8 @@ fn the_largest_sparse_problem_is_read_split_and_printed() {
 fn blocks_carry_their_helpers_and_conditions() {
     let text = "x: 1/x\ny free: sqrt(y)\nz: z\nw: w\nwhere y < w\nwhere sqrt(2) = 1\nwhere 1 < 0";
     let problem = Problem { start: Some(vec![1.0, 2.0, 3.0, 4.0]), ..text.parse().unwrap() };
-    let blocks: Vec<_> = problem.blocks(&[]).into_iter().map(|block| block.problem).collect();
+    let blocks: Vec<_> =
+        Arc::new(problem).blocks(&[]).into_iter().map(|block| (*block.problem).clone()).collect();
     let expected = [
         ("x: 1/x\nwhere sqrt(2) = 1\nwhere 1 < 0", vec![1.0]),
         ("y free: sqrt(y)\nw: w\nwhere y < w", vec![2.0, 4.0]),

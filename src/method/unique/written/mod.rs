@@ -10,6 +10,7 @@ mod powers;
 mod tests;
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use malachite::base::num::arithmetic::traits::{Floor, FloorRoot, Height, Pow, Sign};
 use malachite::base::num::basic::traits::One;
@@ -19,9 +20,12 @@ use self::calculus::{Base, Calculus, Gradient, Kink};
 use self::powers::{PowerSum, times_power};
 use super::jacobian::Jacobian;
 use super::monotone;
+use crate::answer::gate::meets;
+use crate::interval::System;
+use crate::method::local::{Guess, Located};
 use crate::order::Monomial;
-use crate::problem::Problem;
-use crate::{Bounds, Control, Polynomial, Result, limits};
+use crate::problem::{Operation, Problem, Selection};
+use crate::{Bounds, Control, Polynomial, Result, Side, limits};
 
 /// The range of a power is rounded outward to this many bits of its root, if the numbers on the way
 /// have no more than [`MAX_BITS`].
@@ -29,7 +33,7 @@ const ROOT_BITS: u64 = 40;
 const MAX_BITS: u64 = 1 << 16;
 
 /// The functions, with their rows scaled, are monotone where they have values and no wall is negative.
-pub(crate) struct MonotoneAsWritten {
+pub(crate) struct MonotoneGraph {
     /// Each is at least zero at every solution. The proof holds if all are positive at one.
     pub walls: Vec<Polynomial>,
     /// Whether they are strongly monotone, so that there is no second solution.
@@ -38,8 +42,43 @@ pub(crate) struct MonotoneAsWritten {
 
 type Rows = Vec<(usize, Gradient)>;
 
-impl MonotoneAsWritten {
+impl MonotoneGraph {
+    pub fn is_within_walls(&self, located: &Located, control: &Control) -> Result<bool> {
+        let (sample, walls) =
+            (located.sample(), Selection { positive: self.walls.clone(), ..Selection::default() });
+        meets(&walls, &|wall| sample.value(wall), control)
+    }
+
+    /// A smaller problem, and a guess at it, whose solution is the only one if it is stable. A root of 0
+    /// is degenerate in the lifted problem. But a variable that its function holds at a bound is there
+    /// in every solution, so it can be fixed, and with it the roots that it makes 0.
+    pub fn held(problem: &Problem, located: &Located) -> (Arc<System>, Guess) {
+        let (mut bounds, mut face) = (problem.bounds.clone(), located.face.clone());
+        let mut is_held = vec![true; problem.size()];
+        located.degenerate.iter().for_each(|&i| is_held[i] = false);
+        for i in (0..problem.shown()).filter(|&i| is_held[i]) {
+            if let Some(value) = problem.bounds[i].value(face[i]) {
+                (bounds[i], face[i]) = (Bounds::fixed(value.clone()), Side::Lower);
+            }
+        }
+        for (i, definition) in (problem.shown()..).zip(&problem.definitions) {
+            let fixed = |j: usize| bounds[j].lower().filter(|_| bounds[j].is_fixed());
+            if matches!(definition.operation, Operation::Root(_) | Operation::PositivePart)
+                && definition.argument.specialize(fixed).is_zero()
+            {
+                bounds[i] = Bounds::fixed(0);
+            }
+        }
+        let point: Vec<_> = located.enclosure().iter().map(|x| x.middle()).collect();
+        let units = point.iter().map(|x| if *x == 0.0 { 1.0 } else { x.abs() }).collect();
+        let system = Arc::new(System::new(problem.functions[..].into(), bounds.into()));
+        (system, Guess { point, face, units })
+    }
+
     pub fn prove(problem: &Problem, control: &Control) -> Result<Option<Self>> {
+        if problem.definitions.is_empty() {
+            return Ok(None);
+        }
         let Some(mut calculus) = Calculus::new(problem, control)? else { return Ok(None) };
         let mut rows = Rows::new();
         for i in (0..problem.shown()).filter(|&i| !problem.bounds[i].is_fixed()) {

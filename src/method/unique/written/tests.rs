@@ -1,8 +1,7 @@
 use super::*;
-use crate::method::local::{Smooth, Written};
 
 fn is_proved(text: &str) -> bool {
-    MonotoneAsWritten::prove(&text.parse().unwrap(), &Control::new()).unwrap().is_some()
+    MonotoneGraph::prove(&text.parse().unwrap(), &Control::new()).unwrap().is_some()
 }
 
 #[test]
@@ -49,9 +48,9 @@ fn near_misses_are_not() {
     }
 }
 
-/// A function that is monotone with its rows scaled has no negative principal minor.
+/// Functions that are monotone with their rows scaled never all move against their variables.
 #[test]
-fn what_is_proved_has_no_negative_minor_at_random_points() {
+fn what_is_proved_moves_with_some_variable_at_random_points() {
     let parts = "x|y|x + y|x - y|1 + x|2 - y|x*y|1 + x^2|sqrt(x) + y|abs(y)|max(x - 1, 0)|-1 - x"
         .split('|');
     let parts: Vec<_> = parts.collect();
@@ -67,10 +66,13 @@ fn what_is_proved_has_no_negative_minor_at_random_points() {
         let [x, y] = [(); 2].map(|()| ["", " in [1, 2]", " in [-1, 2]"][random.usize(..3)]);
         let text = format!("x{x}: {}; y{y}: {}", functions[0], functions[1]);
         let problem: Problem = text.parse().unwrap();
-        let (Some(written), Some(_)) =
-            (Written::new(&problem), MonotoneAsWritten::prove(&problem, &Control::new()).unwrap())
-        else {
+        if MonotoneGraph::prove(&problem, &Control::new()).unwrap().is_none() {
             continue;
+        }
+        let pcp: crate::Pcp = text.parse().unwrap();
+        let values = |point: [f64; 2]| {
+            let symbols = pcp.symbols_at(&point).unwrap();
+            [0, 1].map(|i| pcp.functions()[i].estimate(&symbols))
         };
         proved += 1;
         for _ in 0..30 {
@@ -82,16 +84,15 @@ fn what_is_proved_has_no_negative_minor_at_random_points() {
                     _ => 3.0 * share - 1.0,
                 }
             });
-            let (pattern, mut matrix) = (written.pattern(), [[0.0; 2]; 2]);
-            let mut entries = pattern.values.clone();
-            written.derivatives(&point, &mut entries);
-            for (i, row) in matrix.iter_mut().enumerate() {
-                pattern.span(i).for_each(|k| row[pattern.columns[k] as usize] = entries[k]);
-            }
-            let [[a, b], [c, d]] = matrix;
-            let slack = 1e-6 * (1.0 + (a * d).abs());
-            let holds = a >= -slack && d >= -slack && a * d - b * c >= -slack;
-            assert!(holds || written.values(&point)[0].is_nan(), "{text} at {point:?}");
+
+            let other = point.map(|x| x * (1.0 + f64::from(random.i32(-9..=9)) / 1e4));
+            let (before, after) = (values(point), values(other));
+            let products = [0, 1].map(|i| (after[i] - before[i]) * (other[i] - point[i]));
+            let slack = 1e-12 * (1.0 + before[0].abs() + before[1].abs());
+            assert!(
+                products.iter().any(|product| product.is_nan() || *product >= -slack),
+                "{text} at {point:?}"
+            );
         }
     }
     assert!(proved > 30, "{proved}");

@@ -1,21 +1,43 @@
 //! The solution set of a problem as the product of its blocks' sets.
 
-use super::{Observed, Piece, Solution, Solver};
+use super::Observed;
+use crate::answer::{Piece, Solution, Solutions};
 use crate::problem::{Block, Goal};
 use crate::real::sort;
 use crate::sorting::Arrange;
-use crate::{Polynomial, Result, limits};
+use crate::{Control, Error, Polynomial, Result, limits};
 
 impl Observed {
-    /// `owners` has the block of each observed function.
-    pub(super) fn fill_with_product(
+    /// The set in `variables` whose blocks have these sets. `owners` has the block of each observed function.
+    pub fn product(
+        variables: Vec<String>,
+        blocks: &[Block],
+        parts: &[Self],
+        owners: &[usize],
+        goal: Goal,
+        control: &Control,
+    ) -> Self {
+        let mut whole = Self { solutions: Solutions::blank(variables), values: Vec::new() };
+        if let Err(reason) = whole.fill(blocks, parts, owners, goal, control) {
+            whole.solutions.abandon(reason);
+        }
+        whole
+    }
+
+    fn fill(
         &mut self,
         blocks: &[Block],
         parts: &[Self],
         owners: &[usize],
-        solver: Solver<'_>,
+        goal: Goal,
+        control: &Control,
     ) -> Result<()> {
-        let (whole, control) = (&mut self.solutions, solver.control);
+        let whole = &mut self.solutions;
+        let mut reasons = parts.iter().filter_map(|part| part.solutions.stopped_by());
+        reasons
+            .find(|reason| matches!(reason, Error::Contradiction(_)))
+            .cloned()
+            .map_or(Ok(()), Err)?;
         let empty = parts.iter().map(|part| &part.solutions).filter(|part| part.is_empty());
         if let Some(is_probable) = empty.map(|part| part.is_probable).min() {
             whole.is_probable = is_probable;
@@ -24,6 +46,7 @@ impl Observed {
         let size = whole.variables.len();
         for (block, Self { solutions: part, .. }) in blocks.iter().zip(parts) {
             whole.is_probable |= part.is_probable;
+            whole.stops_at_first |= part.stops_at_first;
             whole.share_done = whole.share_done.into_iter().chain(part.share_done).reduce(f64::min);
             whole.arguments.extend(&part.arguments);
             whole.stopped_by = whole.stopped_by.take().or_else(|| part.stopped_by.clone());
@@ -67,7 +90,7 @@ impl Observed {
             self.values.push(owners.iter().filter_map(|&k| values[k].next().cloned()).collect());
         }
         if parts.iter().any(|part| !part.solutions.pieces.is_empty()) {
-            whole.pieces = product_of_pieces(blocks, parts, &places, solver)?;
+            whole.pieces = product_of_pieces(blocks, parts, &places, goal, control)?;
         }
         let order = sort(&whole.points, |point| &point.coordinates, control)?;
         whole.points = order.iter().map(|&(k, _)| std::mem::take(&mut whole.points[k])).collect();
@@ -82,15 +105,16 @@ fn product_of_pieces(
     blocks: &[Block],
     parts: &[Observed],
     places: &[(usize, usize)],
-    solver: Solver<'_>,
+    goal: Goal,
+    control: &Control,
 ) -> Result<Vec<Piece>> {
     let factors = blocks.iter().zip(parts).map(|(block, part)| {
         let mut factors = part.solutions.pieces.clone();
         for point in &part.solutions.points {
             // A sparsest set has only the points of a face that have the right zeros.
             let mut zeros = Vec::new();
-            for i in point.support().into_iter().filter(|_| solver.goal == Goal::Sparsest) {
-                let is_zero = point.coordinates[i].try_sign(solver.control)?.is_eq();
+            for i in point.support().into_iter().filter(|_| goal == Goal::Sparsest) {
+                let is_zero = point.coordinates[i].try_sign(control)?.is_eq();
                 zeros.extend(is_zero.then(|| Polynomial::variable(i)));
             }
             let covers = |piece: &Piece| {
@@ -107,7 +131,7 @@ fn product_of_pieces(
     let factors: Vec<Vec<Piece>> = factors.collect::<Result<_>>()?;
     let mut pieces = Vec::new();
     for choice in choices(factors.iter().map(Vec::len).collect()) {
-        solver.control.check()?;
+        control.check()?;
         limits::COORDINATES.check(pieces.len() * places.len())?;
         let chosen = || blocks.iter().zip(factors.iter().zip(&choice).map(|(list, &j)| &list[j]));
         let embedded = |list: fn(&Piece) -> &[Polynomial]| {

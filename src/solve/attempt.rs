@@ -1,0 +1,146 @@
+//! One method's turn on a subproblem that no search has taken.
+
+use std::sync::Arc;
+
+use super::exploration::Exploration;
+use super::findings::Findings;
+use super::frame::Frame;
+use super::strategy::{self, Technique};
+use super::{Solver, locate};
+use crate::answer::Sample;
+use crate::answer::gate::{Claim, Evidence};
+use crate::error::unless_too_hard;
+use crate::method::dense::DenseSearch;
+use crate::method::linear::{Branching, lemke, relaxation};
+use crate::method::presolve::{self, Forced, Growth, Reduced};
+use crate::method::propagation::SparseSearch;
+use crate::method::{Enumeration, Search};
+use crate::problem::{Block, Goal, Problem};
+use crate::{Control, Result};
+
+pub(super) enum Outcome {
+    /// The subproblem is as open as it was, though points of it may have been found.
+    Declined,
+    /// Each of its solutions is listed, or is one of these problems, which may be none.
+    Replaced(Vec<Frame>, Evidence),
+    /// It splits by the solutions of this part, which the driver is to find.
+    Awaits(Block),
+    Searching(Box<Exploration>),
+}
+
+pub(super) fn attempt(
+    technique: Technique,
+    frame: &Arc<Frame>,
+    solver: Solver<'_>,
+    findings: &mut Findings,
+) -> Result<Outcome> {
+    let (problem, control) = (&frame.problem, solver.control);
+    let reduced = |reduced: Option<Reduced>, mark: &dyn Fn(&mut Frame)| {
+        let Some(mut child) = reduced.map(|reduced| frame.child(reduced)) else {
+            return Outcome::Declined;
+        };
+        mark(&mut child);
+        Outcome::Replaced(vec![child], Evidence::Presolve)
+    };
+    let searching = |search: Box<dyn Search>, may_decline| {
+        Outcome::Searching(Box::new(Exploration::new(search, technique, may_decline)))
+    };
+    Ok(match technique {
+        Technique::FixForced => match presolve::fix_forced(problem, control)? {
+            Forced::Nothing => Outcome::Declined,
+            Forced::NoSolution => Outcome::Replaced(Vec::new(), Evidence::Presolve),
+            Forced::Some(rest) => reduced(Some(*rest), &|child| child.is_forced = true),
+        },
+        Technique::MergeQuotients => {
+            reduced(presolve::merge_quotients(problem, control)?, &|child| {
+                child.defers_pieces =
+                    problem.size() - child.problem.size() <= strategy::RESTATED_QUOTIENTS;
+            })
+        }
+        Technique::Substitute => {
+            reduced(presolve::substitute(problem, Growth::None, control)?, &|child| {
+                child.is_substituted = true
+            })
+        }
+        Technique::ClosedPart => {
+            let part = presolve::closed_part(problem);
+            part.filter(|part| !solver.is_job || strategy::is_quick(&part.problem))
+                .map_or(Outcome::Declined, Outcome::Awaits)
+        }
+        Technique::Lemke => {
+            if let Some(point) = unless_too_hard(lemke(problem, control))? {
+                let face =
+                    problem.bounds.iter().zip(&point).map(|(range, x)| range.side_of(x)).collect();
+                findings.list(
+                    frame,
+                    vec![Sample::rational(&point, face)],
+                    Claim::Pairs,
+                    control,
+                )?;
+            }
+            Outcome::Declined
+        }
+        Technique::Locate(growth) => locate::locate(frame, growth, control, findings)?,
+        Technique::Scout => locate::scout(frame, control, findings).map(|()| Outcome::Declined)?,
+        Technique::Branching => {
+            searching(Box::new(branching(problem, frame.goal, control)?), false)
+        }
+        Technique::Sparse => {
+            searching(Box::new(SparseSearch::new(problem, false, frame.goal, control)?), false)
+        }
+        Technique::Dense => {
+            // A job cannot change its mind.
+            let patience = strategy::patience(problem).filter(|_| !solver.is_job);
+            let search =
+                unless_too_hard(DenseSearch::new(problem, false, frame.goal, control).map(Some))?;
+            search.map_or(Outcome::Declined, |search| {
+                searching(
+                    Box::new(search.within(patience.unwrap_or(f64::INFINITY))),
+                    patience.is_some(),
+                )
+            })
+        }
+        Technique::Enumeration => searching(Box::new(Enumeration::new(problem, frame.goal)), false),
+    })
+}
+
+/// If the solutions of a closed part are a few rational points, each leaves a smaller problem.
+pub(super) fn after_part(
+    frame: &Arc<Frame>,
+    part: &Block,
+    found: Findings,
+    solver: Solver<'_>,
+    findings: &mut Findings,
+) -> Result<Outcome> {
+    if let Some(stop) = found.stop {
+        return if stop.reason.is_fatal() { Err(stop.reason) } else { Ok(Outcome::Declined) };
+    } else if found.is_infinite() || !found.proof.is_whole() {
+        return Ok(Outcome::Declined);
+    }
+    let (problem, mut branches) = (&frame.problem, Vec::new());
+    for sample in found.samples() {
+        let mut values = vec![None; problem.size()];
+        for (&i, x) in part.variables.iter().zip(&sample.coordinates) {
+            let Some(value) = x.simple_rational(solver.control)? else {
+                return Ok(Outcome::Declined);
+            };
+            values[i] = Some(value);
+        }
+        branches.push(frame.child(Reduced::fixing(problem, &problem.selection, &values)));
+    }
+    findings.proof.doubt(found.proof.is_probable());
+    Ok(Outcome::Replaced(branches, Evidence::Presolve))
+}
+
+/// The nearest point of a relaxation need not be a solution, so a relaxation is searched whole.
+fn branching(problem: &Arc<Problem>, goal: Goal, control: &Control) -> Result<Branching> {
+    let linear =
+        problem.game.as_ref().map_or_else(|| relaxation(problem), |game| game.with_free_payoffs());
+    let is_exact = problem.game.is_some() || linear.size() == problem.size() && problem.is_plain();
+    Branching::new(
+        problem,
+        linear,
+        if goal == Goal::LeastNorm && !is_exact { Goal::All } else { goal },
+        control,
+    )
+}

@@ -1,0 +1,224 @@
+//! Which method is tried when. Every such choice is made here.
+
+use Technique::*;
+
+use super::Solver;
+use super::frame::Frame;
+use crate::method::linear::nonlinear_parts;
+use crate::method::presolve::Growth;
+use crate::method::propagation::SparseSearch;
+use crate::problem::{Goal, Problem};
+use crate::{Polynomial, limits};
+
+/// A subproblem goes down this table until a method takes it. What that leaves starts at the top.
+#[rustfmt::skip]
+const AUTOMATIC: &[Row] = &[
+    (Branching,                 |s| s.players().is_some_and(|players| players <= 2)),
+    (Enumeration,               |s| s.players().is_some()),
+    (FixForced,                 |s| !s.is_for_pivoting() && !s.frame.is_forced),
+    (MergeQuotients,            |s| s.problem.helpers > 1),
+    (Lemke,                     |s| s.wants_one() && s.is_for_pivoting() && s.problem.start.is_none()),
+    (Locate(Growth::Unused),    |s| s.wants_one() || !s.is_for_pivoting()),
+    // A problem whose shared sums can be expanded is solved anew in that form from here on.
+    (Locate(Growth::Expanding), |s| !s.wants_one() && !s.is_for_pivoting()),
+    (Substitute,                |s| !s.is_for_pivoting() && !s.frame.is_substituted),
+    (ClosedPart,                |s| !s.is_for_pivoting()),
+    (Scout,                     |s| !s.wants_one() && !s.is_for_pivoting() && !s.solver.is_job && !is_small(s.problem)),
+    (Lemke,                     |s| s.wants_one() && is_linear(s.problem)),
+    (Branching,                 |s| s.is_nearly_linear()),
+    (Sparse,                    |s| is_sparse(s.problem)),
+    (Dense,                     |s| s.suits_cells()),
+    (Sparse,                    |s| s.suits_cells() && !has_few_faces(s.problem)),
+    (Enumeration,               |_| true),
+];
+
+/// The rows above the comment.
+const ROWS_ON_SHARED_SUMS: usize = 6;
+
+/// Exact pivoting solves a linear problem of this size in milliseconds. Past it, exact pivots on a
+/// relaxation cost more than a search in doubles.
+const PIVOTING_SIZE: usize = 48;
+
+/// Each part that is relaxed adds a dimension to the set whose faces are visited. A problem of 21
+/// variables with two costs about what the linear one does.
+const FEW_RELAXED: usize = 2;
+const MAX_RELAXED: usize = 6;
+
+/// Below this size the dense search is at least as quick on any shape.
+const MIN_SPARSE: usize = 8;
+
+/// Past this size, a dense search does not finish on any problem that the sparse one fails.
+const MAX_DENSE: usize = 24;
+
+/// A search is quick on a problem with this many complex candidates: nine dense quadratics.
+const FEW_CANDIDATES: f64 = 20_000.0;
+
+/// With this Bézout number the algebra takes seconds, and with this many terms propagation has a grip.
+const DEAR_BEZOUT: f64 = 500.0;
+const FEW_TERMS: usize = 12;
+
+/// Each further helper for one denominator costs the algebra about a factor of two. With up to this
+/// many, an infinite face is solved again with them, so that its piece is stated in the user's symbols.
+pub(super) const RESTATED_QUOTIENTS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Technique {
+    /// Fixes the variables that have one value at every solution.
+    FixForced,
+    /// Keeps one helper for the powers of one denominator.
+    MergeQuotients,
+    /// One solution of a linear problem, by exact pivots.
+    Lemke,
+    /// The local solver and a theorem, once the definitions that add so much are put in.
+    Locate(Growth),
+    /// Puts in the definitions that add no term.
+    Substitute,
+    /// Solves first a few variables whose functions hold no others.
+    ClosedPart,
+    /// Locates some points, so that a search that is stopped has something to show.
+    Scout,
+    /// Branch and bound on the problem's linear relaxation.
+    Branching,
+    Sparse,
+    Dense,
+    /// Each face by itself.
+    Enumeration,
+}
+
+pub(super) type Row = (Technique, fn(&Shape<'_>) -> bool);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Strategy {
+    pub(super) rows: &'static [Row],
+    /// Whether the square system of a face is searched before it meets the algebra.
+    pub(super) searches_faces: bool,
+}
+
+/// What a row's condition is asked of.
+pub(super) struct Shape<'a> {
+    pub frame: &'a Frame,
+    pub problem: &'a Problem,
+    pub solver: Solver<'a>,
+}
+
+impl Strategy {
+    pub const AUTOMATIC: Self = Self { rows: AUTOMATIC, searches_faces: true };
+    pub const ALGEBRA: Self = Self { rows: &[(Enumeration, |_| true)], searches_faces: false };
+    /// What works on the graph, and leaves the rest undecided.
+    pub const ON_SHARED_SUMS: Self =
+        Self { rows: AUTOMATIC.split_at(ROWS_ON_SHARED_SUMS).0, searches_faces: true };
+    /// For a problem whose pairs alone have cones of solutions, which no search across faces isolates.
+    pub const BY_FACES: Self = Self {
+        rows: &[(Branching, |s| is_linear(s.problem)), (Enumeration, |_| true)],
+        searches_faces: true,
+    };
+}
+
+impl Shape<'_> {
+    fn wants_one(&self) -> bool {
+        self.frame.goal == Goal::Any
+    }
+
+    fn players(&self) -> Option<usize> {
+        self.problem.game.as_ref().map(|game| game.players.len())
+    }
+
+    fn is_for_pivoting(&self) -> bool {
+        self.frame.is_linearized || self.problem.size() <= PIVOTING_SIZE && is_linear(self.problem)
+    }
+
+    /// Unlike a search, pivoting needs no bounded box. So it takes more where propagation finds none.
+    fn is_nearly_linear(&self) -> bool {
+        let (problem, control) = (self.problem, self.solver.control);
+        let is_bounded = || {
+            SparseSearch::new(problem, false, Goal::All, control)
+                .is_ok_and(|search| search.is_bounded(control))
+        };
+        let most = MAX_RELAXED.min(problem.size().saturating_sub(3) / 2);
+        match nonlinear_parts(problem, most).len() {
+            0 => true,
+            relaxed if relaxed > most => false,
+            relaxed => relaxed <= FEW_RELAXED && problem.size() <= PIVOTING_SIZE || !is_bounded(),
+        }
+    }
+
+    /// The sparsest solutions are on small faces, and the faces of one variable are few.
+    fn suits_cells(&self) -> bool {
+        self.frame.goal != Goal::Sparsest && self.problem.size() > 1
+    }
+}
+
+/// The searches that are tried in turn on the square system of one face. Where the one that suits it
+/// fails and the algebra would be dear, the other has its turn.
+pub(super) fn searches_of_square(square: &Problem) -> &'static [Technique] {
+    let has_few_terms = square.functions.iter().all(|f| f.terms().len() <= FEW_TERMS);
+    let bezout: f64 = square.functions.iter().map(|f| f64::from(f.degree())).product();
+    match is_sparse(square) {
+        true if square.size() > MAX_DENSE => &[Sparse],
+        true => &[Sparse, Dense],
+        false if has_few_terms && bezout > DEAR_BEZOUT => &[Dense, Sparse],
+        false => &[Dense],
+    }
+}
+
+/// The microseconds that a dense search is given, if the faces could be taken one by one instead.
+/// Cheap arguments empty most faces of a very sparse problem in twice this time, while the search may
+/// linger on its curves and its roots at infinity. They lose their grip quickly with more terms.
+pub(super) fn patience(problem: &Problem) -> Option<f64> {
+    let terms: usize = problem.functions.iter().map(|f| f.terms().len()).sum();
+    let density = (terms as f64 / (5 * problem.size()) as f64).max(1.0);
+    // Moving each face to its origin can cost more than a short search.
+    has_few_faces(problem).then(|| (face_count(problem) * 10.0 * density.powi(4)).max(2000.0))
+}
+
+/// Whether a job can afford to solve a closed part again in every slice.
+pub(super) fn is_quick(part: &Problem) -> bool {
+    is_small(part) || is_linear(part)
+}
+
+/// The attempts of the local solver at one solution, along the graph and with the helpers sought too.
+/// Each kind of start is among 24. With a theorem, the first nearly always succeeds if any does.
+pub(super) fn attempts(problem: &Problem, has_theorem: bool) -> [u64; 2] {
+    match (is_small(problem), has_theorem) {
+        (true, true) => [4, 3],
+        (true, false) => [4, 4],
+        (false, true) => [24, 9],
+        (false, false) => [24, 300],
+    }
+}
+
+/// The more hopeless a search, the more attempts before it are worth their time.
+pub(super) fn scouting_attempts(problem: &Problem) -> u64 {
+    (candidates(problem).log10() as u64).clamp(6, 300)
+}
+
+pub(super) fn is_small(problem: &Problem) -> bool {
+    candidates(problem) <= FEW_CANDIDATES
+}
+
+pub(super) fn is_linear(problem: &Problem) -> bool {
+    problem.functions.iter().all(|f| f.degree() <= 1)
+}
+
+/// Bézout's bound on the complex points of all faces together.
+fn candidates(problem: &Problem) -> f64 {
+    let pairs = problem.functions.iter().zip(&problem.bounds);
+    pairs
+        .map(|(f, range)| f64::from(f.degree().max(1)) + range.sides().len() as f64 - 1.0)
+        .product()
+}
+
+fn face_count(problem: &Problem) -> f64 {
+    problem.bounds.iter().map(|range| range.sides().len() as f64).product()
+}
+
+fn has_few_faces(problem: &Problem) -> bool {
+    face_count(problem) <= limits::FACES.maximum() as f64
+}
+
+/// Propagation treats each term alone, so it wins where few terms share a function's variables.
+fn is_sparse(problem: &Problem) -> bool {
+    let (size, terms) = (problem.size(), problem.functions.iter().flat_map(Polynomial::terms));
+    let products = terms.filter(|term| term.0.powers().nth(1).is_some());
+    size > MAX_DENSE || size >= MIN_SPARSE && 4 * products.count() <= size * size
+}
