@@ -62,6 +62,8 @@ mod modular;
 
 pub mod poly;
 
+mod expr;
+
 mod problem;
 
 mod text;

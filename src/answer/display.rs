@@ -7,7 +7,7 @@ use std::time::Duration;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Piece, Solution, Solutions, Status};
-use crate::{Control, Rational, Real, Side, limits};
+use crate::{Control, Polynomial, Rational, Real, Side, limits};
 
 /// Unsettled supports past this many are only counted.
 const OPEN_SUPPORTS_SHOWN: usize = 12;
@@ -29,6 +29,9 @@ const VERTICES_SHOWN: usize = 16;
 
 /// Nor are they looked for through more than this many.
 const VERTICES_TRIED: u64 = 256;
+
+/// A longer function is named and not written out.
+const FUNCTION_BYTES: usize = 100;
 
 /// What marks a point that prints just as another does.
 const ALIKE: &str = "(differs from another only in further digits)";
@@ -186,15 +189,46 @@ impl Solutions {
         let support = self.describe(&piece.sides().iter().copied().map(Some).collect::<Vec<_>>());
         write!(f, "A {kind} of dimension {} with {support}", piece.dimension)?;
         let all = [(piece.equations(), "="), (piece.inequalities(), ">="), (piece.positive(), ">")];
+        let stated = self.stated_conditions(piece);
         for (conditions, relation) in all {
-            conditions
-                .iter()
-                .try_for_each(|p| write!(f, "\n  {} {relation} 0", p.display(self.names())))?;
+            for p in conditions {
+                let expanded = format!("{} {relation} 0", p.display(self.names()));
+                let own =
+                    stated.get(&(p.clone(), relation)).filter(|own| own.len() < expanded.len());
+                write!(f, "\n  {}", own.unwrap_or(&expanded))?;
+            }
         }
         if piece.is_least_norm {
             f.write_str("\n  the norm is least")?;
         }
         self.write_vertices(f, piece)
+    }
+
+    /// The conditions of a piece's face that are the user's own functions, each with its text as it
+    /// was written, or by its variable's name if that is long.
+    fn stated_conditions(&self, piece: &Piece) -> HashMap<(Polynomial, &str), String> {
+        let statement = self.statement.as_ref().filter(|statement| !statement.graph().is_empty());
+        let Some((statement, problem)) = statement.zip(self.problem.as_ref()) else {
+            return HashMap::new();
+        };
+        let names = statement.graph().names(&self.variables);
+        let stated = statement.written().functions.iter().enumerate().map(|(i, written)| {
+            let f = problem.functions[i]
+                .specialize(|j| problem.bounds[j].value(piece.sides[j]))
+                .primitive();
+            let (condition, relation) = match piece.sides[i] {
+                Side::Inside => ((f.monic().primitive(), "="), "="),
+                Side::Lower => ((f, ">="), ">="),
+                Side::Upper => ((-f, ">="), "<="),
+            };
+            let text = Some(written.display(&names).to_string())
+                .filter(|text| text.len() <= FUNCTION_BYTES);
+            (
+                condition,
+                format!("{} {relation} 0", text.unwrap_or_else(|| format!("f[{}]", names[i]))),
+            )
+        });
+        stated.collect()
     }
 
     /// The vertices and rays of a polyhedron, if they are few and short.

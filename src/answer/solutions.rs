@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Piece, Solution};
-use crate::problem::Problem;
+use crate::problem::{Problem, Statement};
 use crate::real::to_the_end;
 use crate::{Control, Error, Result, Side};
 
@@ -45,6 +45,8 @@ pub struct Solutions {
     pub(crate) share_done: Option<f64>,
     /// What was solved. A set that was read from version 1 of the saved format does not know.
     pub(crate) problem: Option<Arc<Problem>>,
+    /// What `problem` is a view of, where that is known.
+    pub(crate) statement: Option<Arc<Statement>>,
     /// The part of each point in the problem's helper variables, if it has any.
     pub(crate) hidden: Vec<Solution>,
 }
@@ -194,6 +196,7 @@ impl Solutions {
             arguments: Vec::new(),
             share_done: None,
             problem: None,
+            statement: None,
             hidden: Vec::new(),
         }
     }
@@ -221,7 +224,12 @@ impl Solutions {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn names(&self) -> &[String] {
-        self.problem.as_ref().map_or(&self.variables, |problem| &problem.names)
+        let visible = self
+            .statement
+            .as_ref()
+            .filter(|_| self.pieces.is_empty())
+            .map(|statement| statement.visible());
+        visible.or(self.problem.as_ref()).map_or(&self.variables, |problem| &problem.names)
     }
 
     /// An error in its place, if two parts of the crate disagreed over it.
@@ -240,6 +248,7 @@ impl Solutions {
                 points: vec![point],
                 hidden: Vec::from_iter(self.hidden.pop()),
                 problem: self.problem,
+                statement: self.statement,
                 stops_at_first: true,
                 ..Self::blank(self.variables)
             },

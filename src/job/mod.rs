@@ -74,7 +74,7 @@ impl Job {
     /// If the problem is not valid.
     pub fn new(pcp: &Pcp, wanted: Wanted) -> Result<Self> {
         pcp.validate()?;
-        Ok(Self::of(Problem { start: None, ..(*pcp.problem).clone() }, None, wanted))
+        Ok(Self::of(Problem { start: None, ..(**pcp.statement.visible()).clone() }, None, wanted))
     }
 
     /// A job for the equilibria of a game.

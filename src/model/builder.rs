@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::expression::{Condition, Expression, ExpressionNode, ExpressionOperator};
-use crate::problem::Problem;
-use crate::sorting::Arrange;
-use crate::text::{Lifter, Term, check_names};
+use crate::expr::{Builder, Sharing, Term};
+use crate::problem::{Problem, Statement};
+use crate::text::check_names;
 use crate::{Bounds, Error, Pcp, Polynomial, Result};
 
 /// A problem as a problem file states it: named variables, an [`Expression`] for each, and side
@@ -67,8 +67,8 @@ impl Model {
         self
     }
 
-    /// The problem, ready to solve. Its cost is that of expanding the products, with each shared
-    /// part expanded once. See the [example](Self).
+    /// The problem, ready to solve. A shared part is visited once, and a large problem keeps
+    /// its shared sums. See the [example](Self).
     ///
     /// # Errors
     /// [`Error::Invalid`] for a bad name, a variable without exactly one function or from another
@@ -76,12 +76,15 @@ impl Model {
     /// [`Error::Limit`] past the [`limits`](crate::limits) that hold for a file.
     pub fn to_pcp(&self) -> Result<Pcp> {
         check_names(&self.names)?;
-        let mut expansion =
-            Lowering { model: self, lifter: Lifter::new(self.names.len()), shared: HashMap::new() };
+        let mut lowering = Lowering {
+            model: self,
+            builder: Builder::new(self.names.len()),
+            shared: HashMap::new(),
+        };
         let mut functions = vec![None; self.names.len()];
         for (variable, function) in &self.pairs {
             let i = self.index(&variable.0)?;
-            if functions[i].replace(expansion.of(function)?).is_some() {
+            if functions[i].replace(lowering.of(function)?).is_some() {
                 return Err(Error::Invalid(format!("{} has two functions", self.names[i])));
             }
         }
@@ -95,10 +98,11 @@ impl Model {
             ..Problem::default()
         };
         for Condition { difference, relation } in &self.conditions {
-            problem.selection.require(expansion.of(difference)?, *relation);
+            problem.selection.require(lowering.of(difference)?, *relation);
         }
-        let problem = expansion.lifter.finish(problem);
-        problem.validate().map(|()| Pcp::from_problem(problem))
+        let stated = Statement::new(problem, lowering.builder.finish(), Sharing::WhereItPays);
+        let pcp = Pcp::stated(stated.map_err(|refusal| refusal.error)?);
+        pcp.validate().map(|()| pcp)
     }
 
     fn index(&self, node: &Arc<ExpressionNode>) -> Result<usize> {
@@ -112,28 +116,36 @@ impl Model {
     }
 }
 
-/// Turns expressions into polynomials, with no recursion.
+/// Puts expressions into a graph, with no recursion.
 struct Lowering<'a> {
     model: &'a Model,
-    lifter: Lifter,
+    builder: Builder,
     /// The values of the nodes that may be met again.
     shared: HashMap<*const ExpressionNode, Polynomial>,
 }
 
 impl Lowering<'_> {
     fn of(&mut self, expression: &Expression) -> Result<Polynomial> {
-        // Values wait with their like terms not yet merged, so that a long sum takes linear time.
         let mut values: Vec<Vec<Term>> = Vec::new();
         let mut stack = vec![(&expression.0, false)];
         while let Some((node, has_operands)) = stack.pop() {
             if let Some(value) = self.shared.get(&Arc::as_ptr(node)) {
-                values.push(self.lifter.budget.copy_of(value)?.terms);
+                values.push(self.builder.budget.copy_of(value)?.terms);
             } else if has_operands {
                 let operands = values.split_off(values.len() - node.operands.len());
-                let mut terms = self.apply(node, operands)?;
+                let mut terms = match &node.operator {
+                    ExpressionOperator::Number(value) => Polynomial::from(value.clone()).terms,
+                    ExpressionOperator::Variable(_) => {
+                        Polynomial::variable(self.model.index(node)?).terms
+                    }
+                    ExpressionOperator::Apply(operator) => {
+                        self.builder.apply(operator, operands)?
+                    }
+                };
                 if Arc::strong_count(node) > 1 && !node.operands.is_empty() {
-                    let value = self.lifter.budget.sum(terms)?;
-                    terms = self.lifter.budget.copy_of(&value)?.terms;
+                    let value = self.builder.budget.sum(terms)?;
+                    let value = self.builder.share(value, None);
+                    terms = self.builder.budget.copy_of(&value)?.terms;
                     self.shared.insert(Arc::as_ptr(node), value);
                 }
                 values.push(terms);
@@ -142,38 +154,6 @@ impl Lowering<'_> {
                 stack.extend(node.operands.iter().rev().map(|operand| (&operand.0, false)));
             }
         }
-        self.lifter.budget.sum(values.pop().unwrap_or_default())
-    }
-
-    fn apply(
-        &mut self,
-        node: &Arc<ExpressionNode>,
-        mut operands: Vec<Vec<Term>>,
-    ) -> Result<Vec<Term>> {
-        let lifter = &mut self.lifter;
-        let mut last = || lifter.budget.sum(operands.pop().unwrap_or_default());
-        let value = match &node.operator {
-            ExpressionOperator::Number(value) => value.clone().into(),
-            ExpressionOperator::Variable(_) => Polynomial::variable(self.model.index(node)?),
-            ExpressionOperator::Sum => {
-                operands.arrange_by_key(Vec::len);
-                let mut terms = operands.pop().unwrap_or_default();
-                terms.extend(operands.into_iter().flatten());
-                return Ok(terms);
-            }
-            ExpressionOperator::Power(exponent) => {
-                last().and_then(|base| lifter.power(base, exponent))?
-            }
-            ExpressionOperator::Abs => last().and_then(|value| lifter.abs(value))?,
-            binary => {
-                let (b, a) = (last()?, last()?);
-                match binary {
-                    ExpressionOperator::Extremum(which) => lifter.extremum(*which, vec![a, b])?,
-                    ExpressionOperator::Quotient => lifter.divide(a, b)?,
-                    _ => lifter.budget.multiply(a, b)?,
-                }
-            }
-        };
-        Ok(value.terms)
+        self.builder.budget.sum(values.pop().unwrap_or_default())
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use malachite::{Integer, Rational};
 
+use crate::expr::{Extremum, Operator};
 use crate::problem::Relation;
-use crate::text::Extremum;
 
 /// A sum, product, quotient, rational power, absolute value, minimum or maximum of variables and
 /// numbers. A clone shares its parts, and costs nothing.
@@ -42,12 +42,7 @@ pub(super) struct ExpressionNode {
 pub(super) enum ExpressionOperator {
     Number(Rational),
     Variable(usize),
-    Sum,
-    Product,
-    Quotient,
-    Power(Rational),
-    Abs,
-    Extremum(Extremum),
+    Apply(Operator),
 }
 
 /// A comparison of two expressions, for [`Model::require`](super::Model::require).
@@ -77,7 +72,7 @@ impl Expression {
     /// negative one a base that is not 0. See the [example](Self).
     #[must_use]
     pub fn pow(&self, exponent: impl Into<Rational>) -> Self {
-        Self::new(ExpressionOperator::Power(exponent.into()), vec![self.clone()])
+        Self::apply(Operator::Power(exponent.into()), vec![self.clone()])
     }
 
     /// The square root, which has no value below 0. See the [example](Self).
@@ -89,19 +84,19 @@ impl Expression {
     /// The absolute value. See the [example](Self).
     #[must_use]
     pub fn abs(&self) -> Self {
-        Self::new(ExpressionOperator::Abs, vec![self.clone()])
+        Self::apply(Operator::Abs, vec![self.clone()])
     }
 
     /// The smaller of the two. See the [example](Self).
     #[must_use]
     pub fn min(&self, other: impl Into<Self>) -> Self {
-        Self::new(ExpressionOperator::Extremum(Extremum::Min), vec![self.clone(), other.into()])
+        Self::apply(Operator::Extremum(Extremum::Min), vec![self.clone(), other.into()])
     }
 
     /// The larger of the two. See the [example](Self).
     #[must_use]
     pub fn max(&self, other: impl Into<Self>) -> Self {
-        Self::new(ExpressionOperator::Extremum(Extremum::Max), vec![self.clone(), other.into()])
+        Self::apply(Operator::Extremum(Extremum::Max), vec![self.clone(), other.into()])
     }
 
     /// The condition `self` = `other`. See the [example](Condition).
@@ -127,6 +122,10 @@ impl Expression {
     /// The condition `self` < `other`. See the [example](Condition).
     pub fn below(&self, other: impl Into<Self>) -> Condition {
         Condition { difference: self - other, relation: Relation::Below }
+    }
+
+    fn apply(operator: Operator, operands: Vec<Self>) -> Self {
+        Self::new(ExpressionOperator::Apply(operator), operands)
     }
 
     pub(super) fn new(operator: ExpressionOperator, operands: Vec<Self>) -> Self {
@@ -176,7 +175,7 @@ macro_rules! operator {
         impl<T: Into<Expression>> $trait<T> for Expression {
             type Output = Expression;
             fn $method(self, other: T) -> Expression {
-                Expression::new(ExpressionOperator::$operator, vec![self, $right(other.into())])
+                Expression::apply(Operator::$operator, vec![self, $right(other.into())])
             }
         }
         impl<T: Into<Expression>> $trait<T> for &Expression {
@@ -236,6 +235,6 @@ impl Neg for &Expression {
 
 impl<T: Into<Expression>> std::iter::Sum<T> for Expression {
     fn sum<I: Iterator<Item = T>>(summands: I) -> Self {
-        Self::new(ExpressionOperator::Sum, summands.map(Into::into).collect())
+        Self::apply(Operator::Sum, summands.map(Into::into).collect())
     }
 }

@@ -45,7 +45,7 @@ impl NlFile {
     /// [`Error::Parse`] for a file that is cut off, inconsistent or past a [limit](crate::limits),
     /// and for what is not supported: an objective, an integer variable, or a function like `exp`.
     pub fn to_pcp(&self) -> Result<Pcp> {
-        self.0.problem(None).map(Pcp::from_problem)
+        self.0.statement(None).map(Pcp::stated)
     }
 
     /// [`to_pcp`](Self::to_pcp), with the names in the bytes of a `.col` file. See the
@@ -54,7 +54,7 @@ impl NlFile {
     /// # Errors
     /// Also [`Error::Shape`] if there is not one name for each variable.
     pub fn to_pcp_named(&self, columns: &[u8]) -> Result<Pcp> {
-        self.0.problem(Some(columns)).map(Pcp::from_problem)
+        self.0.statement(Some(columns)).map(Pcp::stated)
     }
 
     /// The `.sol` file that tells the modelling tool `message`, and the first point of `answer` or

@@ -75,7 +75,7 @@ impl Pcp {
     }
 
     pub(crate) fn observe(&self, goal: Goal, observed: &[Polynomial]) -> Result<Observed> {
-        let found = self.solver(goal, &self.start()?).solve(&self.problem, observed);
+        let found = self.solver(goal, &self.start()?).solve_stated(&self.statement, observed);
         Ok(Observed { solutions: found.solutions.consistent()?, ..found })
     }
 

@@ -8,8 +8,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::expr::{Helper, Sharing};
 use crate::limits::{self, Limit};
-use crate::problem::{Definition, Problem};
+use crate::problem::{Problem, Statement};
 use crate::shape::Form;
 use crate::{Bounds, Cancellation, Control, Error, Polynomial, Progress, Result};
 
@@ -29,7 +30,7 @@ use crate::{Bounds, Cancellation, Control, Error, Polynomial, Progress, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Pcp {
-    pub(crate) problem: Arc<Problem>,
+    pub(crate) statement: Arc<Statement>,
     /// The first mistake made while building.
     flaw: Option<Error>,
     control: Control,
@@ -64,7 +65,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn new(functions: impl IntoIterator<Item = Polynomial>) -> Self {
-        Self::from_problem(Problem::new(functions.into_iter().collect()))
+        Self::stated(Statement::plain(Problem::new(functions.into_iter().collect())))
     }
 
     /// Reads a problem file in UTF-8, UTF-16 or Windows-1252, or an [`.nl` file](crate::model::NlFile).
@@ -78,7 +79,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Problem::from_bytes(bytes).map(Self::from_problem)
+        Statement::from_bytes(bytes).map(Self::stated)
     }
 
     /// Gives the variable with this index, counted from 0, other bounds than x ≥ 0. On a problem
@@ -94,14 +95,12 @@ impl Pcp {
     /// ```
     #[must_use]
     pub fn bounds(mut self, variable: usize, bounds: Bounds) -> Self {
-        let count = self.problem.shown();
-        match Arc::make_mut(&mut self.problem).bounds[..count].get_mut(variable) {
-            Some(own) => *own = bounds,
-            None => {
+        match self.variables().len() {
+            count if variable >= count => {
                 self.flaw = self.flaw.or(Some(Error::UnknownVariable { index: variable, count }))
             }
+            _ => self.change(|problem| problem.bounds[variable] = bounds.clone()),
         }
-        Arc::make_mut(&mut self.problem).lift_again();
         self
     }
 
@@ -116,11 +115,10 @@ impl Pcp {
     #[must_use]
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        let checked = Error::check_size("the number of names", self.problem.shown(), names.len());
+        let checked = Error::check_size("the number of names", self.variables().len(), names.len());
         match checked.and_then(|()| crate::text::check_names(&names)) {
             Ok(()) => {
-                drop(Arc::make_mut(&mut self.problem).names.splice(..names.len(), names));
-                Arc::make_mut(&mut self.problem).lift_again();
+                self.change(|problem| drop(problem.names.splice(..names.len(), names.clone())))
             }
             Err(flaw) => self.flaw = self.flaw.or(Some(flaw)),
         }
@@ -129,15 +127,16 @@ impl Pcp {
 
     /// The functions f, as polynomials in the [`symbols`](Self::symbols). See the example there.
     pub fn functions(&self) -> &[Polynomial] {
-        &self.problem.functions[..self.problem.shown()]
+        &self.statement.visible().functions[..self.variables().len()]
     }
 
     /// The names of the variables. See the example of [`symbols`](Self::symbols).
     pub fn variables(&self) -> &[String] {
-        &self.problem.names[..self.problem.shown()]
+        &self.statement.written().names
     }
 
     /// The names of the variables, and after them each part of the problem that is no polynomial.
+    /// A problem that is too large to expand also has one for each sum that it shares.
     ///
     /// ```
     /// let pcp: polycp::Pcp = "x: 3*sqrt(x) - y\ny: y - 6".parse()?;
@@ -146,7 +145,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn symbols(&self) -> &[String] {
-        &self.problem.names
+        &self.statement.visible().names
     }
 
     /// Each of the [`symbols`](Self::symbols) at `point`, in doubles and with no bound on the error,
@@ -161,9 +160,9 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn symbols_at(&self, point: &[f64]) -> Result<Vec<f64>> {
-        Error::check_size("the length of the point", self.problem.shown(), point.len())?;
+        Error::check_size("the length of the point", self.variables().len(), point.len())?;
         let mut values = point.to_vec();
-        for Definition { operation, argument } in &self.problem.definitions {
+        for Helper { operation, argument } in &self.statement.visible().definitions {
             values.push(operation.estimate(argument.estimate(&values)));
         }
         Ok(values)
@@ -171,13 +170,13 @@ impl Pcp {
 
     /// The bounds of each variable. See the example of [`bounds`](Self::bounds).
     pub fn all_bounds(&self) -> &[Bounds] {
-        &self.problem.bounds[..self.problem.shown()]
+        &self.statement.written().bounds
     }
 
-    pub(crate) fn from_problem(problem: Problem) -> Self {
+    pub(crate) fn stated(statement: Statement) -> Self {
         let (flaw, control, timeout, form, method) = Default::default();
         Self {
-            problem: Arc::new(problem),
+            statement: Arc::new(statement),
             flaw,
             control,
             timeout,
@@ -185,6 +184,10 @@ impl Pcp {
             method,
             max_degree: limits::REPRESENTATION,
         }
+    }
+
+    fn change(&mut self, change: impl Fn(&mut Problem)) {
+        Arc::make_mut(&mut self.statement).change(change);
     }
 }
 
@@ -252,14 +255,14 @@ impl Pcp {
     /// ```
     #[must_use]
     pub fn starting_point(mut self, point: impl IntoIterator<Item = f64>) -> Self {
-        let size = self.problem.shown();
+        let size = self.variables().len();
         let point: Vec<f64> = point.into_iter().take(size + 1).collect();
         let flaw = match point.iter().find(|x| !x.is_finite()) {
             Some(x) => Some(Error::Invalid(format!("{x} in the starting point is not finite"))),
             None => Error::check_size("the length of the starting point", size, point.len()).err(),
         };
         self.flaw = self.flaw.or(flaw);
-        Arc::make_mut(&mut self.problem).start = Some(point);
+        self.change(|problem| problem.start = Some(point.clone()));
         self
     }
 
@@ -346,7 +349,7 @@ impl Pcp {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        self.flaw.clone().map_or_else(|| self.problem.validate(), Err)
+        self.flaw.clone().map_or_else(|| self.statement.shared().validate(), Err)
     }
 }
 
@@ -354,13 +357,13 @@ impl FromStr for Pcp {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        text.parse().map(Self::from_problem)
+        Statement::read(text, Sharing::WhereItPays).map(Self::stated)
     }
 }
 
 /// The problem file, which parses back to the same problem.
 impl fmt::Display for Pcp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.problem.fmt(f)
+        self.statement.fmt(f)
     }
 }

@@ -26,7 +26,11 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn perturbed_solutions(&self, perturbation: &Perturbation) -> Result<Perturbed> {
-        Perturbed::new(&self.problem, perturbation, self.solver(Goal::All, &self.start()?))
+        Perturbed::new(
+            self.statement.expanded()?,
+            perturbation,
+            self.solver(Goal::All, &self.start()?),
+        )
     }
 
     /// Whether the x_i·f_i have finitely many common complex roots. The answer is proved after
@@ -37,7 +41,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn is_d0(&self) -> Result<bool> {
-        match check_d0(&self.problem, &self.start()?) {
+        match check_d0(self.statement.expanded()?, &self.start()?) {
             Err(Error::NotD0 { .. }) => Ok(false),
             outcome => outcome.map(|()| true),
         }
@@ -115,17 +119,17 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn compact_representation(&self) -> Result<Representation> {
-        self.solver(Goal::All, &self.start()?).compact(&self.problem)
+        self.solver(Goal::All, &self.start()?).compact(self.statement.visible())
     }
 
     fn represent(&self, control: &Control) -> Result<Representation> {
-        check_plain(&self.problem)?;
+        check_plain(self.statement.expanded()?)?;
         let build = if self.method == Method::Direct {
             Representation::direct
         } else {
             Representation::by_faces
         };
-        build(&self.problem, &self.form, self.max_degree, control)
+        build(self.statement.expanded()?, &self.form, self.max_degree, control)
     }
 }
 

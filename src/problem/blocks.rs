@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Definition, Problem};
+use super::Problem;
 use crate::Polynomial;
+use crate::expr::Helper;
 
 /// Some variables whose functions and side conditions involve no others.
 pub(crate) struct Block {
@@ -54,7 +55,7 @@ impl Problem {
             problem.helpers = helpers.len();
             let definitions = helpers.iter().filter_map(|i| self.definitions.get(i - self.shown()));
             problem.definitions = definitions
-                .map(|d| Definition { operation: d.operation, argument: localize(&d.argument) })
+                .map(|d| Helper { operation: d.operation, argument: localize(&d.argument) })
                 .collect();
             problem.start = self.start.as_ref().map(|x| shown.iter().map(|&i| x[i]).collect());
         }

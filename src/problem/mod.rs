@@ -2,26 +2,28 @@
 
 mod blocks;
 mod bounds;
-mod definition;
 mod faces;
 mod game;
+mod lifting;
 mod selection;
 mod signs;
+mod statement;
 mod walk;
 
 pub(crate) use blocks::Block;
 pub(crate) use bounds::SideSet;
 pub use bounds::{Bounds, Side};
-pub(crate) use definition::{Definition, Operation};
 pub(crate) use faces::{Conditions, support};
 pub(crate) use game::Payoffs;
 pub(crate) use selection::{Demand, Relation, Selection};
 pub(crate) use signs::{Definite, is_plainly_nonnegative, monomial_range, termwise};
+pub(crate) use statement::Statement;
 pub(crate) use walk::{FaceWalk, faces};
 
 use std::sync::Arc;
 
 use crate::control::{Digest, Fingerprint};
+use crate::expr::Helper;
 use crate::{Error, Polynomial, Result, limits};
 
 /// Variable `i` lies within `bounds[i]` and is paired with `functions[i]`.
@@ -34,7 +36,7 @@ pub(crate) struct Problem {
     /// How many of the last variables are helpers: the others determine them, and no user sees them.
     pub helpers: usize,
     /// What each helper stands for. It is empty in a derived problem that could not [`adopt`](Self::adopt) them.
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<Helper>,
     /// Where the local solver starts.
     pub start: Option<Vec<f64>>,
     /// For a game, what stands in place of `functions`, which are then left zero.

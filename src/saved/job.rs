@@ -1,6 +1,7 @@
 //! Saved jobs. Their open work cannot be checked as a point can, so a checksum guards it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -97,7 +98,7 @@ impl Saved for Job {
             .ok_or_else(|| invalid("its goal is unknown"))?
             .1;
         let mut job = match (&plain.problem, plain.game.take().map(PlainGame::read).transpose()?) {
-            (Some(problem), None) => Self::of(problem.read()?, None, wanted),
+            (Some(problem), None) => Self::of(Arc::unwrap_or_clone(problem.read()?), None, wanted),
             (None, Some(game)) => Self::of(game.problem(), Some(game), wanted),
             _ => return Err(invalid("a job has either a `problem` or a `game`")),
         };

@@ -5,17 +5,22 @@ use serde::{Deserialize, Serialize};
 use super::numbers::{SavedTerms, number, polynomial, terms};
 use super::{Saved, invalid, require};
 use crate::control::{Digest, Fingerprint};
-use crate::problem::Problem;
+use crate::expr::Sharing;
+use crate::problem::{Problem, Statement};
 use crate::text::check_names;
 use crate::{Bounds, Control, Pcp, Result};
+use std::sync::Arc;
 
-/// One of the two: the variables, or for a problem with expressions or side conditions, its file.
-#[derive(Serialize, Deserialize)]
+/// One of the three: the variables; for a problem with expressions or side conditions, its file; or
+/// for a view that keeps sums, a file in which every `let` is a helper.
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct PlainProblem {
     #[serde(skip_serializing_if = "Option::is_none")]
     variables: Option<Vec<PlainVariable>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lifted: Option<String>,
 }
 
 /// A bound that is left out is none, so a misspelt key is refused: it would free a variable.
@@ -37,14 +42,17 @@ impl Fingerprint for PlainProblem {
                 &variable.function,
             )
         });
-        (Vec::from_iter(variables), Vec::from_iter(&self.text)).feed(digest);
+        (Vec::from_iter(variables), Vec::from_iter(self.text.iter().chain(&self.lifted)))
+            .feed(digest);
     }
 }
 
 impl PlainProblem {
     pub fn new(problem: &Problem) -> Self {
-        if !problem.is_plain() {
-            return Self { variables: None, text: Some(problem.to_string()) };
+        if problem.keeps_sums() {
+            return Self { lifted: Some(problem.to_string()), ..Self::default() };
+        } else if !problem.is_plain() {
+            return Self { text: Some(problem.to_string()), ..Self::default() };
         }
         let Problem { names, functions, bounds, .. } = problem;
         let variables =
@@ -54,13 +62,19 @@ impl PlainProblem {
                 upper: bounds.upper().map(ToString::to_string),
                 function: terms(f),
             });
-        Self { variables: Some(variables.collect()), text: None }
+        Self { variables: Some(variables.collect()), ..Self::default() }
     }
 
-    pub fn read(&self) -> Result<Problem> {
-        let variables = match (&self.variables, &self.text) {
-            (Some(variables), None) => variables,
-            (None, Some(text)) => return text.parse(),
+    /// The very view that was saved.
+    pub fn read(&self) -> Result<Arc<Problem>> {
+        self.statement(Sharing::None).map(|statement| Arc::clone(statement.shared()))
+    }
+
+    fn statement(&self, sharing: Sharing) -> Result<Statement> {
+        let variables = match (&self.variables, &self.text, &self.lifted) {
+            (Some(variables), None, None) => variables,
+            (None, Some(text), None) => return Statement::read(text, sharing),
+            (None, None, Some(text)) => return Statement::read(text, Sharing::Labelled),
             _ => return Err(invalid("a problem has either `variables` or a `text`")),
         };
         let mut problem = Problem::default();
@@ -72,7 +86,7 @@ impl PlainProblem {
             problem.functions.push(polynomial(function, variables.len())?);
         }
         check_names(&problem.names)?;
-        problem.validate().map(|()| problem)
+        problem.validate().map(|()| Statement::plain(problem))
     }
 }
 
@@ -87,12 +101,18 @@ impl Saved for Pcp {
     }
 
     fn save(&self, _: &Control) -> Result<PlainProblem> {
-        self.validate().map(|()| PlainProblem::new(&self.problem))
+        self.validate()?;
+        Ok(match self.statement.shared() {
+            view if view.keeps_sums() => {
+                PlainProblem { text: Some(self.to_string()), ..PlainProblem::default() }
+            }
+            view => PlainProblem::new(view),
+        })
     }
 
     fn restore(plain: PlainProblem, version: u32, _: &Control) -> Result<Self> {
         let complaint = format!("its version is {version}, but its fields are those of another");
         require(version == Self::version(&plain), &complaint)?;
-        plain.read().map(Self::from_problem)
+        plain.statement(Sharing::WhereItPays).map(Self::stated)
     }
 }

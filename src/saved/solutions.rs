@@ -1,7 +1,5 @@
 //! Saved solution sets.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::numbers::{SavedTerms, face, letters, pattern, polynomials, terms};
@@ -135,8 +133,13 @@ impl Solutions {
 
 impl Saved for Solutions {
     const FORMAT: &str = "polycp solutions";
-    const NEWEST: u32 = 2;
+    const NEWEST: u32 = 3;
     type Plain = PlainSolutions;
+
+    /// What version 2 can hold is written as that.
+    fn version(plain: &PlainSolutions) -> u32 {
+        if plain.problem.as_ref().is_some_and(|problem| problem.lifted.is_some()) { 3 } else { 2 }
+    }
 
     fn save(&self, control: &Control) -> Result<PlainSolutions> {
         let problem = self.problem.as_deref().map(Problem::spelled_out);
@@ -191,7 +194,7 @@ impl PlainSolutions {
         let shown = self.variables.len();
         limits::VARIABLES.check(shown)?;
         check_names(&self.variables)?;
-        let problem = self.problem.as_ref().map(PlainProblem::read).transpose()?.map(Arc::new);
+        let problem = self.problem.as_ref().map(PlainProblem::read).transpose()?;
         let fits = |problem: &Problem| problem.names[..problem.shown()] == self.variables;
         require(problem.as_deref().is_none_or(fits), "the variables are not the problem's")?;
         let size = problem.as_deref().map_or(shown, Problem::size);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::findings::Findings;
 use super::{Driver, State, Strategy, least_norm};
 use crate::answer::gate::Observed;
-use crate::problem::{Goal, Problem};
-use crate::{Control, Polynomial, parallel};
+use crate::problem::{Goal, Problem, Statement};
+use crate::{Control, Error, Polynomial, parallel};
 
 /// What is asked, and how.
 #[derive(Clone, Copy)]
@@ -21,6 +21,44 @@ pub(crate) struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(goal: Goal, control: &'a Control) -> Self {
         Self { goal, strategy: Strategy::AUTOMATIC, control, is_job: false }
+    }
+
+    /// [`solve`](Self::solve) on the views of a statement. What the methods that keep sums do not
+    /// settle is solved anew, and so are pieces, which are stated in the symbols that users see.
+    pub fn solve_stated(self, statement: &Arc<Statement>, observed: &[Polynomial]) -> Observed {
+        let strategy = self.strategy.on_shared_sums().filter(|_| statement.shared().keeps_sums());
+        let mut found = match strategy
+            .map(|strategy| Self { strategy, ..self }.solve(statement.shared(), observed))
+        {
+            None => self.solve(statement.visible(), observed),
+            Some(first)
+                if first
+                    .solutions
+                    .stopped_by
+                    .as_ref()
+                    .map_or(first.solutions.pieces.is_empty(), Error::is_fatal) =>
+            {
+                first
+            }
+            Some(mut first) => {
+                let mut second = self.solve(statement.visible(), observed);
+                let is_poorer = first.solutions.stopped_by.is_none()
+                    || second.solutions.points.len() < first.solutions.points.len();
+                match second
+                    .solutions
+                    .stopped_by
+                    .take_if(|reason| is_poorer && !matches!(reason, Error::Contradiction(_)))
+                {
+                    Some(reason) => {
+                        first.solutions.stopped_by.iter_mut().for_each(|own| *own = reason.clone());
+                        first
+                    }
+                    None => second,
+                }
+            }
+        };
+        found.solutions.statement = Some(Arc::clone(statement));
+        found
     }
 
     /// Solves a valid problem, and evaluates `observed` at each point.

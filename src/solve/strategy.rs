@@ -104,14 +104,16 @@ pub(super) struct Shape<'a> {
 impl Strategy {
     pub const AUTOMATIC: Self = Self { rows: AUTOMATIC, searches_faces: true };
     pub const ALGEBRA: Self = Self { rows: &[(Enumeration, |_| true)], searches_faces: false };
-    /// What works on the graph, and leaves the rest undecided.
-    pub const ON_SHARED_SUMS: Self =
-        Self { rows: AUTOMATIC.split_at(ROWS_ON_SHARED_SUMS).0, searches_faces: true };
     /// For a problem whose pairs alone have cones of solutions, which no search across faces isolates.
     pub const BY_FACES: Self = Self {
         rows: &[(Branching, |s| is_linear(s.problem)), (Enumeration, |_| true)],
         searches_faces: true,
     };
+
+    /// Its rows that gain from kept sums, if it has such. They leave undecided what they do not settle.
+    pub fn on_shared_sums(self) -> Option<Self> {
+        Some(Self { rows: self.rows.get(..ROWS_ON_SHARED_SUMS)?, ..self })
+    }
 }
 
 impl Shape<'_> {

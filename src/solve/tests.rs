@@ -10,7 +10,7 @@ use super::{Driver, Solver, State, Strategy, Until};
 use crate::answer::gate::Evidence;
 use crate::method::presolve::Growth;
 use crate::problem::{Goal, Problem};
-use crate::{Completeness, Control, Pcp, Solutions, Status};
+use crate::{Completeness, Control, Solutions, Status};
 
 const GOALS: [Goal; 4] = [Goal::All, Goal::LeastNorm, Goal::Sparsest, Goal::Any];
 
@@ -77,7 +77,7 @@ pub(crate) fn tied(random: &mut Rng) -> String {
 }
 
 fn parsed(text: &str) -> Arc<Problem> {
-    text.parse::<Pcp>().unwrap().problem
+    Arc::new(text.parse().unwrap())
 }
 
 /// What no method may change: the status, the isolated points, and each infinite face's dimension.

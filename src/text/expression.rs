@@ -1,4 +1,4 @@
-//! The grammar of one expression, expanded as it is read.
+//! The grammar of one expression.
 //!
 //! ```text
 //! chain   = sum relation sum {relation sum}
@@ -13,12 +13,12 @@
 use malachite::Rational;
 
 use super::lexer::{Bracket, Kind, Lexer, SUPERSCRIPTS, Spacing, Token};
-use super::lifter::{Extremum, Lifter};
 use super::names::{Names, is_latex};
-use super::number::number_value;
+use super::number::{number_value, paid_number};
 use super::product::{Factor, Product};
 use super::source::{Source, quote};
 use super::{ambiguity, short_cut};
+use crate::expr::{Builder, Extremum, Node};
 use crate::problem::Relation;
 use crate::{Error, Polynomial, Result, limits};
 
@@ -29,9 +29,8 @@ pub(crate) struct Scope {
     pub variables: usize,
     /// The values of the `let` lines that have been read.
     pub values: Vec<Polynomial>,
-    pub lifter: Lifter,
-    /// Whether anything but a polynomial is refused.
-    pub only_polynomials: bool,
+    /// If it is expanding, anything but a polynomial is refused.
+    pub builder: Builder,
 }
 
 impl Scope {
@@ -41,8 +40,7 @@ impl Scope {
             names: variables,
             variables: count,
             values: Vec::new(),
-            lifter: Lifter::new(count),
-            only_polynomials: false,
+            builder: Builder::new(count),
         }
     }
 
@@ -106,7 +104,7 @@ impl Parser<'_, '_> {
         let (mut left, mut comparisons) = (self.sum()?, Vec::new());
         while let Some(relation) = self.lexer.relation() {
             let right = self.sum()?;
-            let budget = &mut self.scope.lifter.budget;
+            let budget = &mut self.scope.builder.budget;
             let copy = budget.copy_of(&right)?;
             comparisons.push((budget.subtract(left, copy)?, relation));
             left = right;
@@ -124,10 +122,10 @@ impl Parser<'_, '_> {
             if !short_cut::take_terms(&mut self.lexer, self.scope, &mut terms)? {
                 let mut product = Product::new();
                 let negative = self.product(&mut product)?;
-                product.add_to(&mut terms, negative, &mut self.scope.lifter.budget)?;
+                product.add_to(&mut terms, negative, self.builder())?;
             }
             if !matches!(self.lexer.token.kind, Kind::Plus | Kind::Minus) {
-                return self.scope.lifter.budget.sum(terms);
+                return self.scope.builder.budget.sum(terms);
             }
         }
     }
@@ -139,7 +137,7 @@ impl Parser<'_, '_> {
         // The last factor, if it is a denominator: whether it is a constant.
         let mut denominator = None;
         loop {
-            product.include(factor, &mut self.scope.lifter.budget)?;
+            product.include(factor, self.builder())?;
             let next = self.lexer.token.kind;
             self.latex |= self.lexer.token.text.starts_with('\\');
             let after = denominator.take();
@@ -188,7 +186,7 @@ impl Parser<'_, '_> {
     }
 
     fn reciprocal(&mut self, at: usize, divisor: Factor) -> Result<Factor> {
-        if self.scope.only_polynomials && !divisor.is_constant() {
+        if self.scope.builder.is_expanding && !divisor.is_constant() {
             let hint = "multiply through by the denominator, if its sign is known";
             return Err(self.source().error(
                 at,
@@ -196,7 +194,7 @@ impl Parser<'_, '_> {
                 hint,
             ));
         }
-        let inverse = self.scope.lifter.reciprocal(divisor.into_polynomial());
+        let inverse = self.builder_at(at).power(divisor.into_polynomial(), &Rational::from(-1));
         inverse.map(Factor::Polynomial).map_err(|error| self.source().locate(at, error))
     }
 }
@@ -242,13 +240,13 @@ impl Parser<'_, '_> {
             limits::DEGREE.check(small).map_err(|error| source.locate(at, error))?;
             return Ok(Factor::Power(*variable, small.into()));
         }
-        if self.scope.only_polynomials && *exponent.denominator_ref() != 1u32 {
+        if self.scope.builder.is_expanding && *exponent.denominator_ref() != 1u32 {
             return refuse("a fractional exponent does not give a polynomial");
         }
-        if self.scope.only_polynomials && exponent < 0 && !base.is_constant() {
+        if self.scope.builder.is_expanding && exponent < 0 && !base.is_constant() {
             return refuse("a negative power of a variable is not a polynomial");
         }
-        let power = self.scope.lifter.power(base.into_polynomial(), &exponent);
+        let power = self.builder_at(at).power(base.into_polynomial(), &exponent);
         power.map(Factor::Polynomial).map_err(|error| source.locate_power(at, &exponent, error))
     }
 
@@ -274,7 +272,8 @@ impl Parser<'_, '_> {
             },
             _ => self.atom()?,
         };
-        Ok(value.into_constant().map(|value| if negative { -value } else { value }))
+        let value = self.builder().constant(&value.into_polynomial())?;
+        Ok(value.map(|value| if negative { -value } else { value }))
     }
 }
 
@@ -296,7 +295,7 @@ impl Parser<'_, '_> {
         }
         let indices = self.scope.names.resolve(word.text).unwrap_or_default();
         let Some((&last, others)) = indices.split_last() else {
-            return Err(self.scope.names.unknown(&self.lexer, self.scope.only_polynomials));
+            return Err(self.scope.names.unknown(&self.lexer, self.scope.builder.is_expanding));
         };
         if is_before_bracket && word.text.chars().all(char::is_alphabetic) {
             let cause = format!("{} may be a function or a product", quote(word.text));
@@ -306,7 +305,7 @@ impl Parser<'_, '_> {
         let mut product = self.raised(last)?.into_polynomial();
         for &index in others {
             let factor = self.named(index)?.into_polynomial();
-            product = self.scope.lifter.budget.multiply(product, factor)?;
+            product = self.builder().multiply(product, factor)?;
         }
         Ok(Factor::Polynomial(product))
     }
@@ -322,12 +321,12 @@ impl Parser<'_, '_> {
             let cause = format!("{} is used before its `let` is complete", quote(name.text));
             return Err(self.source().error(name.at, cause, "a `let` can use only those above it"));
         };
-        self.scope.lifter.budget.copy_of(value).map(Factor::Polynomial)
+        self.scope.builder.budget.copy_of(value).map(Factor::Polynomial)
     }
 
     /// The function that `word` calls. A declared name is a factor, unless a list follows it.
     fn called(&self, word: Token<'_>, is_declared: bool) -> Option<Builtin> {
-        let function = Builtin::named(word).filter(|_| !self.scope.only_polynomials)?;
+        let function = Builtin::named(word).filter(|_| !self.scope.builder.is_expanding)?;
         let takes_list = matches!(function, Builtin::Extremum(_));
         (!is_declared || takes_list && self.lexer.opens_list()).then_some(function)
     }
@@ -347,21 +346,26 @@ impl Parser<'_, '_> {
             }
         }
         self.close(open, bracket)?;
-        let (source, lifter) = (self.lexer.source, &mut self.scope.lifter);
-        let value = match (function, &mut arguments[..], tight_comma) {
+        let source = self.lexer.source;
+        let node = match (function, &mut arguments[..], tight_comma) {
             // One comma has to be the separator, so `max(x-1,0)` is clear.
             (Builtin::Extremum(which), [_, _], _)
-            | (Builtin::Extremum(which), [_, _, ..], None) => lifter.extremum(which, arguments),
+            | (Builtin::Extremum(which), [_, _, ..], None) => Node::Extremum(which, arguments),
             (.., Some(at)) => return Err(source.decimal_comma(at)),
-            (Builtin::Sqrt, [argument], _) => lifter.sqrt(std::mem::take(argument)),
-            (Builtin::Abs, [argument], _) => lifter.abs(std::mem::take(argument)),
+            (Builtin::Sqrt, [argument], _) => {
+                Node::Power(std::mem::take(argument), Rational::from_signeds(1, 2))
+            }
+            (Builtin::Abs, [argument], _) => Node::Abs(std::mem::take(argument)),
             _ => {
                 let cause = format!("{} has the wrong number of arguments", quote(word.text));
                 let hint = "sqrt and abs take one, and min and max two or more";
                 return Err(source.error(word.at, cause, hint));
             }
         };
-        value.map(Factor::Polynomial).map_err(|error| source.locate(word.at, error))
+        self.builder_at(word.at)
+            .node(node)
+            .map(Factor::Polynomial)
+            .map_err(|error| source.locate(word.at, error))
     }
 
     /// Any atom that does not start with a name.
@@ -369,7 +373,8 @@ impl Parser<'_, '_> {
         match self.lexer.token.kind {
             Kind::Number => {
                 ambiguity::check_number(&self.lexer, &self.scope.names)?;
-                self.scope.lifter.budget.number(self.lexer.advance().text).map(Factor::Number)
+                paid_number(self.lexer.advance().text, &mut self.scope.builder.budget)
+                    .map(Factor::Number)
             }
             Kind::Open(bracket) => self.group(bracket).map(Factor::Polynomial),
             Kind::Fraction => {
@@ -378,9 +383,9 @@ impl Parser<'_, '_> {
                 let above = self.group(Bracket::Curly)?;
                 let (at, below) = (self.lexer.token.at, self.group(Bracket::Curly)?);
                 let inverse = self.reciprocal(at, Factor::Polynomial(below))?.into_polynomial();
-                self.scope.lifter.budget.multiply(above, inverse).map(Factor::Polynomial)
+                self.builder().multiply(above, inverse).map(Factor::Polynomial)
             }
-            Kind::Radical if !self.scope.only_polynomials => {
+            Kind::Radical if !self.scope.builder.is_expanding => {
                 let sign = self.lexer.advance();
                 self.latex |= is_latex(sign.text);
                 if self.lexer.token.kind == Kind::Open(Bracket::Square) {
@@ -424,6 +429,15 @@ impl Parser<'_, '_> {
             return Err(self.lexer.decimal_comma());
         }
         if self.lexer.eat(kind) { Ok(()) } else { Err(self.lexer.unexpected(expected, GRAMMAR)) }
+    }
+
+    fn builder(&mut self) -> &mut Builder {
+        self.builder_at(self.lexer.previous.at)
+    }
+
+    fn builder_at(&mut self, at: usize) -> &mut Builder {
+        self.scope.builder.at = at;
+        &mut self.scope.builder
     }
 
     fn source(&self) -> Source<'_> {

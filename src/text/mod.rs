@@ -1,10 +1,10 @@
 //! One lexer and expression reader, and the readers of problem files, games and `.nl` files.
 
 mod ambiguity;
-mod budget;
+
 mod expression;
 mod lexer;
-mod lifter;
+
 mod names;
 pub(crate) mod nfg;
 pub(crate) mod nl;
@@ -18,10 +18,9 @@ pub(crate) mod tests;
 
 use std::str::FromStr;
 
-pub(crate) use budget::{Budget, Term};
 pub(crate) use expression::{GRAMMAR, Scope, unclosed};
 pub(crate) use lexer::{Bracket, Kind, Lexer, Spacing, Token};
-pub(crate) use lifter::{Extremum, Lifter};
+
 pub(crate) use names::{Names, number_after, plain};
 pub use number::{Float, rational};
 pub(crate) use source::{Source, decode, decode_prefix, is_blank, is_line_end, quote};
@@ -63,7 +62,9 @@ impl FromStr for Polynomial {
 }
 
 fn read(text: &str, names: Names) -> Result<Polynomial> {
-    Scope { only_polynomials: true, ..Scope::new(names) }.expression(Lexer::new(Source::new(text)?))
+    let mut scope = Scope::new(names);
+    scope.builder.is_expanding = true;
+    scope.expression(Lexer::new(Source::new(text)?))
 }
 
 /// Checks that names are distinct, and that a file can hold them.

@@ -4,7 +4,8 @@ use malachite::Rational;
 use malachite::base::num::basic::traits::Zero;
 
 use super::number::rational_at;
-use crate::text::{Budget, Source, decode_prefix, is_blank, is_line_end, quote};
+use crate::expr::Budget;
+use crate::text::{Source, decode_prefix, is_blank, is_line_end, quote};
 use crate::{Error, Result, limits};
 
 const LAYOUT: &str = r#"a game reads: NFG 1 R "title" { "A" "B" } { 2 2 } and then its payoffs"#;

@@ -1,13 +1,10 @@
 //! Exact coefficients from text and from floats.
 
-use std::sync::LazyLock;
-
-use malachite::base::num::arithmetic::traits::Pow;
+use malachite::Rational;
 use malachite::base::num::conversion::traits::FromSciString;
-use malachite::base::num::logic::traits::SignificantBits;
-use malachite::{Natural, Rational};
 
-use super::{Budget, Source, is_blank, quote};
+use super::{Source, is_blank, quote};
+use crate::expr::{Budget, check_digits};
 use crate::{Error, Result, limits};
 
 /// What a float stands for.
@@ -77,7 +74,7 @@ pub(super) fn rational_at(
             let hint = "write a number like 3, -1/4, 0.25 or 1e-3, with a decimal point";
             return Err(source.error(at, format!("{} is not a number", quote(text)), hint));
         }
-        let value = budget.number(digits).map_err(|error| source.locate(at, error))?;
+        let value = paid_number(digits, budget).map_err(|error| source.locate(at, error))?;
         Ok(if part.starts_with(['-', '−', '–']) { -value } else { value })
     };
     let Some((above, below)) = text.split_once('/') else { return part(at, text) };
@@ -131,14 +128,11 @@ pub(super) fn number_value(text: &str) -> Result<Rational> {
     Ok(value)
 }
 
-/// Checks the numerator and the denominator against [`limits::DIGITS`].
-pub(super) fn check_digits(value: &Rational) -> Result<()> {
-    static TOO_LONG: LazyLock<Natural> =
-        LazyLock::new(|| Natural::from(10u32).pow(limits::DIGITS.maximum()));
-    let largest = value.numerator_ref().max(value.denominator_ref());
-    // A digit holds more than three bits.
-    if largest.significant_bits() > 3 * limits::DIGITS.maximum() && *largest >= *TOO_LONG {
-        return Err(Error::Limit(limits::DIGITS));
+/// The value of an unsigned decimal, paid for from `budget`.
+pub(super) fn paid_number(text: &str, budget: &mut Budget) -> Result<Rational> {
+    if let Ok(small) = text.parse::<u64>() {
+        return Ok(small.into());
     }
-    Ok(())
+    let value = number_value(text)?;
+    budget.number(&value, text.len()).map(|()| value)
 }

@@ -3,7 +3,7 @@
 use malachite::Rational;
 use malachite::base::num::basic::traits::One;
 
-use super::budget::{Budget, Term};
+use crate::expr::{Builder, Term};
 use crate::order::Monomial;
 use crate::{Polynomial, Result, limits};
 
@@ -20,14 +20,6 @@ impl Factor {
             Self::Number(_) => true,
             Self::Power(..) => false,
             Self::Polynomial(polynomial) => polynomial.degree() == 0,
-        }
-    }
-
-    pub fn into_constant(self) -> Option<Rational> {
-        match self {
-            Self::Number(value) => Some(value),
-            Self::Power(..) => None,
-            Self::Polynomial(polynomial) => polynomial.to_constant(),
         }
     }
 
@@ -55,43 +47,43 @@ impl Product {
     }
 
     #[inline]
-    pub fn include(&mut self, factor: Factor, budget: &mut Budget) -> Result<()> {
+    pub fn include(&mut self, factor: Factor, builder: &mut Builder) -> Result<()> {
         match factor {
             _ if self.term.1 == 0u32 => Ok(()),
-            Factor::Number(value) => budget.times_number(&mut self.term.1, value),
+            Factor::Number(value) => builder.budget.times_number(&mut self.term.1, value),
             Factor::Power(variable, exponent) => {
                 self.raise_degree(exponent)?;
-                budget.times_monomial(&mut self.term.0, Monomial::power(variable, exponent))
+                builder.budget.times_monomial(&mut self.term.0, Monomial::power(variable, exponent))
             }
-            Factor::Polynomial(polynomial) => self.include_polynomial(polynomial, budget),
+            Factor::Polynomial(polynomial) => self.include_polynomial(polynomial, builder),
         }
     }
 
     /// Appends its terms, or their negatives, to those of a sum.
     #[inline]
-    pub fn add_to(self, terms: &mut Vec<Term>, negated: bool, budget: &mut Budget) -> Result<()> {
+    pub fn add_to(self, terms: &mut Vec<Term>, negated: bool, builder: &mut Builder) -> Result<()> {
         let (monomial, coefficient) = self.term;
         let term = (monomial, if negated { -coefficient } else { coefficient });
         match self.sums {
             _ if term.1 == 0u32 => Ok(()),
-            None => budget.gather_term(terms, term),
-            Some(sums) if term.0.is_one() && term.1 == 1u32 => budget.gather(terms, sums),
+            None => builder.budget.gather_term(terms, term),
+            Some(sums) if term.0.is_one() && term.1 == 1u32 => builder.budget.gather(terms, sums),
             Some(sums) => {
-                let product = budget.multiply(sums, Polynomial { terms: vec![term] })?;
-                budget.gather(terms, product)
+                let product = builder.multiply(sums, Polynomial { terms: vec![term] })?;
+                builder.budget.gather(terms, product)
             }
         }
     }
 
-    fn include_polynomial(&mut self, mut factor: Polynomial, budget: &mut Budget) -> Result<()> {
+    fn include_polynomial(&mut self, mut factor: Polynomial, builder: &mut Builder) -> Result<()> {
         self.raise_degree(factor.degree())?;
         if factor.terms.len() < 2 {
             let (monomial, coefficient) = factor.terms.pop().unwrap_or_default();
-            budget.times_number(&mut self.term.1, coefficient)?;
-            return budget.times_monomial(&mut self.term.0, monomial);
+            builder.budget.times_number(&mut self.term.1, coefficient)?;
+            return builder.budget.times_monomial(&mut self.term.0, monomial);
         }
         self.sums = Some(match self.sums.take() {
-            Some(sums) => budget.multiply(sums, factor)?,
+            Some(sums) => builder.multiply(sums, factor)?,
             None => factor,
         });
         Ok(())

@@ -7,9 +7,9 @@ use malachite::Rational;
 use malachite::base::num::basic::traits::One;
 
 use super::Scope;
-use super::budget::Term;
 use super::lexer::{Kind, Lexer};
 use crate::Result;
+use crate::expr::Term;
 use crate::order::Monomial;
 
 /// So few factors with one digit in their exponents are within every limit, and cost no work.
@@ -26,7 +26,7 @@ pub(super) fn take_terms(
     let mut taken = None;
     while let Some(term) = cursor.term(scope) {
         if term.1 != 0u32 {
-            let gathered = scope.lifter.budget.gather_term(terms, term);
+            let gathered = scope.builder.budget.gather_term(terms, term);
             gathered.map_err(|error| lexer.source.locate(cursor.last.1, error))?;
         }
         taken = Some((cursor.last, cursor.at));

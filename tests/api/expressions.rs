@@ -2,6 +2,7 @@
 
 mod fuzz;
 mod nl;
+mod sharing;
 
 use polycp::model::{Expression, Model};
 use polycp::solve::Argument;

@@ -183,8 +183,8 @@ fn a_saved_point_is_checked_to_be_a_solution() {
 fn format_and_version_are_checked_before_the_content() {
     let complaint = |text: &str| serde_json::from_str::<Solutions>(text).unwrap_err().to_string();
     assert!(
-        complaint(r#"{"points": 5, "format": "polycp solutions", "version": 3}"#)
-            .contains("version is 3")
+        complaint(r#"{"points": 5, "format": "polycp solutions", "version": 4}"#)
+            .contains("version is 4")
     );
     assert!(complaint(&version_1("problem").to_string()).contains("format is not"));
     assert!(complaint(r#"{"format": "polycp solutions", "version": 2}"#).contains("missing field"));

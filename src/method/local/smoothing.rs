@@ -6,9 +6,10 @@
 use std::sync::Arc;
 
 use super::scaling::Scaling;
+use crate::expr::Operation;
 use crate::interval::{Interval, System};
 use crate::matrix::{LinearSolver, Ordering, dot};
-use crate::problem::{Face, Operation, Problem};
+use crate::problem::{Face, Problem};
 use crate::{Bounds, Control, Result, Side};
 
 /// Monotone models take 15 to 50 steps. An attempt that needs more than this rarely ends well.
@@ -28,9 +29,6 @@ const REGULARIZATION: f64 = 1e-13;
 
 /// A step may be as bad as the worst of this many before it, which lets it follow a curved valley.
 const MEMORY: usize = 4;
-
-/// A root is infinitely steep at 0, so its slope is taken no nearer than this.
-const LEAST_RADICAND: f64 = 1e-30;
 
 /// Where a solution seems to be.
 #[derive(Clone)]
@@ -265,7 +263,7 @@ impl SmoothingPath<'_> {
             .zip(&self.scaling.functions)
             .map(|(slopes, unit)| (slopes.0, slopes.1 / unit));
         let of_helpers = (state.slopes.len()..).zip(operations).map(|(i, &operation)| {
-            (1.0, -slope(operation, system.value(i, &state.point)) / self.scaling.variables[i])
+            (1.0, -operation.slope(system.value(i, &state.point)) / self.scaling.variables[i])
         });
         for (i, (by_variable, factor)) in own.chain(of_helpers).enumerate() {
             let span = matrix.span(i);
@@ -335,15 +333,4 @@ fn burmeister(a: f64, b: f64, smoothing: f64) -> (f64, f64, f64) {
         if own > 0.0 { (other * other + twice) / (root * (root + own)) } else { 1.0 - own / root }
     };
     (value, slope(a, b), slope(b, a))
-}
-
-/// The derivative of an operation at `b`.
-fn slope(operation: Operation, b: f64) -> f64 {
-    let of_power = |exponent: f64| exponent * b.max(LEAST_RADICAND).powf(exponent - 1.0);
-    match operation {
-        Operation::Reciprocal => -(b * b).recip(),
-        Operation::Root(q) => of_power(f64::from(q).recip()),
-        Operation::InverseRoot(q) => of_power(-f64::from(q).recip()),
-        Operation::PositivePart => f64::from(b >= 0.0),
-    }
 }

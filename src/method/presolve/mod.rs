@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use super::Zone;
 use crate::answer::{Piece, Sample};
+use crate::expr::Helper;
 use crate::interval::Interval;
-use crate::problem::{Definition, Face, Problem, Selection, SideSet};
+use crate::problem::{Face, Problem, Selection, SideSet};
 use crate::{Polynomial, Side};
 
 pub(crate) use forced::{Forced, fix_forced};
@@ -64,8 +65,8 @@ impl Reduced {
             let helpers = kept
                 .iter()
                 .filter_map(|i| original.definitions.get(i.checked_sub(original.shown())?));
-            let carried = helpers
-                .map(|old| Definition { argument: old.argument.after(&images), ..old.clone() });
+            let carried =
+                helpers.map(|old| Helper { argument: old.argument.after(&images), ..old.clone() });
             problem.adopt(carried.collect());
         }
         Self { problem: Arc::new(problem), kept, images, sides }

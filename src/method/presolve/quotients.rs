@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::Reduced;
-use crate::problem::{Operation, Problem};
+use crate::expr::Operation;
+use crate::problem::Problem;
 use crate::{Control, Polynomial, Rational, Result, Side};
 
 /// A helper that is 1/(`factor`·b^`exponent`), for some base b.

@@ -58,7 +58,8 @@ pub(super) fn prove(
         }
         if verdict != Some(true) && blocks.len() > 1 {
             verdict = verdict.max(
-                monotone::prove(unsigned, signs, bounds, control)?.map(|found| found.is_strict),
+                monotone::prove(unsigned, signs, &[], bounds, control)?
+                    .map(|found| found.is_strict),
             );
         }
         let Some(verdict) = verdict else { return Ok(None) };

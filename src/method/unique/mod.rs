@@ -1,16 +1,19 @@
 //! Theorems that rule out a second solution. `docs/uniqueness.md` has the proofs.
 
+mod calculus;
 mod flat;
+mod graph;
 mod jacobian;
 mod minors;
 mod monotone;
 mod polyhedron;
+mod powers;
 mod ranges;
 mod row_scales;
+mod sums;
 mod tensor;
 #[cfg(test)]
 mod tests;
-mod written;
 
 use super::local::Located;
 use crate::answer::{Argument, Sample};
@@ -20,7 +23,7 @@ use crate::{Control, Result};
 use jacobian::Jacobian;
 use monotone::Decomposition;
 
-pub(crate) use written::MonotoneGraph;
+pub(crate) use graph::MonotoneGraph;
 
 /// A hypothesis that is proved of a problem's functions on its whole box.
 pub(crate) enum Theorem {
@@ -55,7 +58,7 @@ impl Theorem {
         if let Some(signs) = jacobian::diagonal_signs(system, control)? {
             let jacobian = Jacobian::new(&problem.functions, &problem.bounds, control)?;
             if let Some(decomposition) =
-                monotone::prove(&jacobian, &signs, &problem.bounds, control)?
+                monotone::prove(&jacobian, &signs, &[], &problem.bounds, control)?
             {
                 return Ok(Some(Self::Monotone(jacobian, decomposition)));
             } else if let Some(is_strict) =

@@ -36,10 +36,12 @@ struct PartialDecomposition {
     constant: Entries,
 }
 
-/// `signs` are those of [`diagonal_signs`](super::jacobian::diagonal_signs).
+/// `signs` are those of [`diagonal_signs`](super::jacobian::diagonal_signs). Each pair of rows in
+/// `alike` gets one scale.
 pub(super) fn prove(
     jacobian: &Jacobian,
     signs: &[i8],
+    alike: &[(usize, usize)],
     bounds: &[Bounds],
     control: &Control,
 ) -> Result<Option<Decomposition>> {
@@ -50,6 +52,7 @@ pub(super) fn prove(
             .iter()
             .zip(&scales)
             .all(|(row, scale)| *scale > 0 || *scale < 0 && is_free(row.0))
+            || alike.iter().any(|&(i, j)| scales[jacobian.place(i)] != scales[jacobian.place(j)])
         {
             continue;
         }

@@ -3,9 +3,10 @@
 use malachite::Rational;
 
 use super::input::Input;
-use crate::text::lifter::{Extremum, Lifter};
-use crate::text::{Budget, Float, quote};
+use crate::expr::{Budget, Builder, Extremum, Operator, Term};
+use crate::text::{Float, quote};
 use crate::{Error, Polynomial, Result, limits};
+use std::ops::Range;
 
 pub(super) const EXACT: &str = "polycp takes + - * /, constant powers, sqrt, abs, min and max";
 
@@ -30,19 +31,47 @@ enum NumberRole {
 }
 
 pub(super) struct Expressions {
-    pub lifter: Lifter,
+    pub builder: Builder,
     variables: usize,
     /// The defined variables, which are numbered after the others.
     pub defined: Vec<Option<Polynomial>>,
 }
 
+/// An operator that waits for its operands.
+struct Pending {
+    code: usize,
+    at: usize,
+    role: NumberRole,
+    /// The places of its operands on the stack of values.
+    operands: Range<usize>,
+}
+
 impl Expressions {
     pub fn new(variables: usize, defined: usize) -> Self {
-        Self { lifter: Lifter::new(variables), variables, defined: vec![None; defined] }
+        Self { builder: Builder::new(variables), variables, defined: vec![None; defined] }
     }
 
+    /// It does not recurse, so a chain of operators may have any length.
     pub fn read(&mut self, input: &mut Input<'_>) -> Result<Polynomial> {
-        self.node(input, 0, NumberRole::Coefficient)
+        let (mut pending, mut values) = (Vec::<Pending>::new(), Vec::new());
+        loop {
+            let role = pending.last().map_or(NumberRole::Coefficient, |last| match last.code {
+                5 if values.len() > last.operands.start => NumberRole::Exponent,
+                _ => last.role,
+            });
+            match input.key()? {
+                b'o' => pending.push(Pending::read(input, role, values.len())?),
+                key => values.push(self.leaf(key, role, input)?.terms),
+            }
+            limits::TERMS.check(values.len().saturating_sub(1))?;
+            while let Some(operator) = pending.pop_if(|last| last.operands.end == values.len()) {
+                let operands = values.split_off(operator.operands.start);
+                values.push(self.apply(&operator, operands, input)?);
+            }
+            if pending.is_empty() {
+                return self.builder.budget.sum(values.pop().unwrap_or_default());
+            }
+        }
     }
 
     /// Takes the number of a variable, which may be a defined one.
@@ -50,24 +79,18 @@ impl Expressions {
         let index = input.index("variable", self.variables + self.defined.len())?;
         match index.checked_sub(self.variables).map(|k| &self.defined[k]) {
             None => Ok(Polynomial::variable(index)),
-            Some(Some(value)) => self.lifter.budget.copy_of(value),
+            Some(Some(value)) => self.builder.budget.copy_of(value),
             Some(None) => {
                 Err(input.error(format!("variable {index} is used before it is defined")))
             }
         }
     }
 
-    fn node(
-        &mut self,
-        input: &mut Input<'_>,
-        depth: usize,
-        place: NumberRole,
-    ) -> Result<Polynomial> {
-        let value = match input.key()? {
-            b'o' => return self.operation(input, depth + 1, place),
+    fn leaf(&mut self, key: u8, role: NumberRole, input: &mut Input<'_>) -> Result<Polynomial> {
+        let value = match key {
             b'v' => self.variable(input)?,
-            b'n' if place == NumberRole::Exponent => simplest(input.real()?)?.into(),
-            b'n' => decimal(input.real()?, &mut self.lifter.budget)?.into(),
+            b'n' if role == NumberRole::Exponent => simplest(input.real()?)?.into(),
+            b'n' => decimal(input.real()?, &mut self.builder.budget)?.into(),
             b's' => Polynomial::constant(input.short_integer()?),
             b'l' => Polynomial::constant(input.integer()?),
             b'f' | b'h' => {
@@ -81,13 +104,45 @@ impl Expressions {
         input.end_record().map(|()| value)
     }
 
-    fn operation(
+    fn apply(
         &mut self,
-        input: &mut Input<'_>,
-        depth: usize,
-        place: NumberRole,
-    ) -> Result<Polynomial> {
-        limits::NESTING.check(depth)?;
+        &Pending { code, at, .. }: &Pending,
+        mut operands: Vec<Vec<Term>>,
+        input: &Input<'_>,
+    ) -> Result<Vec<Term>> {
+        let builder = &mut self.builder;
+        builder.at = if code == 5 { input.field() } else { at };
+        if let (1 | 6 | 16, Some(last)) = (code, operands.last_mut()) {
+            builder.budget.negate(last)?;
+        }
+        let operator = match code {
+            2 => Operator::Product,
+            3 => Operator::Quotient,
+            5 => {
+                let exponent = builder.budget.sum(operands.pop().unwrap_or_default())?;
+                let refusal =
+                    || input.unsupported(at, "an exponent that is not a rational constant", EXACT);
+                let exponent = builder.constant(&exponent)?.ok_or_else(refusal)?;
+                let power = builder.apply(&Operator::Power(exponent.clone()), operands);
+                return power.map_err(|error| input.locate_power(input.field(), &exponent, error));
+            }
+            6 => {
+                operands = vec![operands.concat(), Vec::new()];
+                Operator::Extremum(Extremum::Max)
+            }
+            11 => Operator::Extremum(Extremum::Min),
+            12 => Operator::Extremum(Extremum::Max),
+            15 => Operator::Abs,
+            39 => Operator::Power(Rational::from_signeds(1, 2)),
+            _ => Operator::Sum,
+        };
+        builder.apply(&operator, operands).map_err(|error| input.locate_at(at, error))
+    }
+}
+
+impl Pending {
+    /// `first` is the place that its first operand will have.
+    fn read(input: &mut Input<'_>, role: NumberRole, first: usize) -> Result<Self> {
         let (at, code) = (input.field(), input.count()?);
         input.end_record()?;
         let count = match code {
@@ -99,53 +154,7 @@ impl Expressions {
             }
             _ => return Err(refusal(input, at, code)),
         };
-        let mut operands = Vec::new();
-        for k in 0..count {
-            limits::TERMS.check(k)?;
-            let place = if (code, k) == (5, 1) { NumberRole::Exponent } else { place };
-            operands.push(self.node(input, depth, place)?);
-        }
-        self.apply(code, operands, at, input)
-    }
-
-    /// The operator `code`, which stands `at` this position, on the right number of operands.
-    fn apply(
-        &mut self,
-        code: usize,
-        mut operands: Vec<Polynomial>,
-        at: usize,
-        input: &Input<'_>,
-    ) -> Result<Polynomial> {
-        let lifter = &mut self.lifter;
-        let value = match code {
-            0 | 54 => lifter.budget.total(operands),
-            11 => lifter.extremum(Extremum::Min, operands),
-            12 => lifter.extremum(Extremum::Max, operands),
-            _ => {
-                let (b, a) =
-                    (operands.pop().unwrap_or_default(), operands.pop().unwrap_or_default());
-                match code {
-                    1 => lifter.budget.subtract(a, b),
-                    2 => lifter.budget.multiply(a, b),
-                    3 => lifter.divide(a, b),
-                    5 => {
-                        let what = "an exponent that is not a rational constant";
-                        let exponent =
-                            b.to_constant().ok_or_else(|| input.unsupported(at, what, EXACT))?;
-                        return lifter
-                            .power(a, &exponent)
-                            .map_err(|e| input.locate_power(&exponent, e));
-                    }
-                    6 => {
-                        lifter.budget.subtract(a, b).and_then(|excess| lifter.positive_part(excess))
-                    }
-                    15 => lifter.abs(b),
-                    16 => Ok(-b),
-                    _ => lifter.sqrt(b),
-                }
-            }
-        };
-        value.map_err(|error| input.locate_at(at, error))
+        Ok(Self { code, at, role, operands: first..first.saturating_add(count) })
     }
 }
 

@@ -170,8 +170,8 @@ impl<'a> Input<'a> {
     }
 
     /// As [`locate`](Self::locate), for an error in taking a power.
-    pub fn locate_power(&self, exponent: &Rational, error: Error) -> Error {
-        self.placed(self.field, |source, at| source.locate_power(at, exponent, error))
+    pub fn locate_power(&self, at: usize, exponent: &Rational, error: Error) -> Error {
+        self.placed(at, |source, at| source.locate_power(at, exponent, error))
     }
 
     /// Binary data has no lines, so there the cause tells the byte.

@@ -13,8 +13,9 @@ use std::borrow::Cow;
 pub(crate) use self::header::Header;
 use self::input::Input;
 use super::{Source, decode, decode_prefix};
-use crate::problem::Problem;
-use crate::{Error, Result, limits};
+use crate::expr::{Refusal, Sharing};
+use crate::problem::Statement;
+use crate::{Result, limits};
 
 /// Enough of a file to hold the numbers of its first line, in any encoding.
 const FIRST_LINE_BYTES: usize = 64;
@@ -55,7 +56,7 @@ impl File {
     }
 
     /// `columns` is the `.col` file, which has the names of the variables.
-    pub fn problem(&self, columns: Option<&[u8]>) -> Result<Problem> {
+    pub fn statement(&self, columns: Option<&[u8]>) -> Result<Statement> {
         let mut input = Input::new(&self.bytes);
         self.header.check_sizes(&input)?;
         let names = match columns {
@@ -64,11 +65,10 @@ impl File {
         };
         self.header.check_supported(&input, &names)?;
         input.start_body(&self.header);
-        let read = |input: &mut Input<'_>| -> Result<Problem, Error> {
-            let (model, mut lifter) = segments::read(input, &self.header)?;
-            let problem = pairing::problem(model, names, &mut lifter.budget)?;
-            Ok(lifter.finish(problem))
-        };
-        read(&mut input).map_err(|error| input.locate(error))
+        let (model, graph) =
+            segments::read(&mut input, &self.header).map_err(|error| input.locate(error))?;
+        let stated = pairing::problem(model, names, &graph)
+            .and_then(|problem| Statement::new(problem, graph, Sharing::WhereItPays));
+        stated.map_err(|Refusal { error, at, exponent }| input.locate_power(at, &exponent, error))
     }
 }

@@ -9,62 +9,105 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, Reciprocal};
 
 use super::segments::{Constraint, NlModel};
+use crate::expr::{Budget, Graph, Refusal, Sharing};
 use crate::problem::{Problem, Relation, Selection};
-use crate::text::Budget;
 use crate::{Bounds, Polynomial, Result};
 
 struct Pairing {
     bounds: Vec<Bounds>,
-    functions: Vec<Option<Polynomial>>,
+    functions: Vec<Option<Row>>,
     /// Those that have no variable yet.
-    equations: Vec<Option<Polynomial>>,
+    equations: Vec<Option<Row>>,
     selection: Selection,
 }
 
-pub(super) fn problem(model: NlModel, names: Vec<String>, budget: &mut Budget) -> Result<Problem> {
+/// The choices are made on the view that users see, so they do not depend on brackets.
+#[derive(Clone)]
+struct Row {
+    written: Polynomial,
+    /// Where that is another polynomial.
+    viewed: Option<Polynomial>,
+}
+
+/// Its polynomials are in the symbols of `graph`.
+pub(super) fn problem(
+    model: NlModel,
+    names: Vec<String>,
+    graph: &Graph,
+) -> Result<Problem, Refusal> {
     let NlModel { bounds, constraints, start } = model;
-    let functions = vec![None; bounds.len()];
+    let has_node = |body: &Polynomial| body.variable_count() > graph.variables;
+    let bodies = Vec::from_iter(
+        constraints.iter().map(|constraint| &constraint.0).filter(|body| has_node(body)),
+    );
+    let view = graph
+        .view(&bodies, Sharing::None)
+        .or_else(|_| graph.view(&bodies, Sharing::WhereItPays))?;
+    let (mut views, functions) = (view.1.into_iter(), vec![None; bounds.len()]);
     let mut pairing =
         Pairing { bounds, functions, equations: Vec::new(), selection: Selection::default() };
-    constraints.into_iter().for_each(|(body, constraint)| pairing.add(body, constraint));
-    pairing.pair_stand_ins(budget)?;
+    for (written, constraint) in constraints {
+        pairing.add(
+            Row { viewed: has_node(&written).then(|| views.next()).flatten(), written },
+            constraint,
+        );
+    }
+    pairing.pair_stand_ins().map_err(|error| Refusal { error, at: 0, exponent: 1.into() })?;
     pairing.pair_multipliers();
     pairing.pair_by_occurrence();
     Ok(Problem { names, start, ..pairing.finish() })
 }
 
+impl Row {
+    fn view(&self) -> &Polynomial {
+        self.viewed.as_ref().unwrap_or(&self.written)
+    }
+
+    fn map(&self, affine: impl Fn(&Polynomial) -> Polynomial) -> Self {
+        Self { written: affine(&self.written), viewed: self.viewed.as_ref().map(affine) }
+    }
+}
+
 impl Pairing {
-    fn add(&mut self, body: Polynomial, constraint: Constraint) {
+    fn add(&mut self, body: Row, constraint: Constraint) {
         match constraint {
             Constraint::Complements { variable, lower, upper } => {
                 self.functions[variable] = Some(body);
                 self.release(variable, !lower, !upper);
             }
             Constraint::Within(range) if range.is_fixed() => {
-                self.equations.extend(range.lower.map(|value| Some(body - value)));
+                self.equations.extend(range.lower.map(|value| Some(body.map(|p| p - &value))));
             }
-            Constraint::Within(range) => self.require_within(&body, range),
+            Constraint::Within(range) => self.require_within(&body.written, range),
         }
     }
 
     /// Pyomo complements each variable with a new one, which an equation sets to the function. This
     /// puts the function back.
-    fn pair_stand_ins(&mut self, budget: &mut Budget) -> Result<()> {
-        let uses = self.uses_in_equations();
+    fn pair_stand_ins(&mut self) -> Result<()> {
+        let (uses, mut budget) = (self.uses_in_equations(), Budget::default());
         for i in 0..self.bounds.len() {
-            let Some(v) = self.functions[i].as_ref().and_then(Polynomial::as_variable) else {
+            let Some(v) = self.functions[i].as_ref().and_then(|f| f.view().as_variable()) else {
                 continue;
             };
             let Some(&[k]) = uses.get(v).filter(|_| self.is_open(v)).map(Vec::as_slice) else {
                 continue;
             };
             let Some(equation) = &self.equations[k] else { continue };
-            let terms: Vec<_> = equation.terms().filter(|term| term.0.exponent(v) > 0).collect();
+            let terms: Vec<_> =
+                equation.view().terms().filter(|term| term.0.exponent(v) > 0).collect();
             if let [(monomial, slope)] = terms[..]
                 && monomial.degree() == 1
             {
-                let scaled = budget.multiply(equation.clone(), slope.reciprocal().into())?;
-                self.functions[i] = Some(Polynomial::variable(v) - &scaled);
+                let viewed = budget.multiply(equation.view().clone(), slope.reciprocal().into())?;
+                let scaled = match equation.viewed {
+                    Some(_) => Row {
+                        written: &equation.written * slope.reciprocal(),
+                        viewed: Some(viewed),
+                    },
+                    None => Row { written: viewed, viewed: None },
+                };
+                self.functions[i] = Some(scaled.map(|p| Polynomial::variable(v) - p));
                 self.equations[k] = Some(scaled);
                 self.pair(v, k);
             }
@@ -99,7 +142,7 @@ impl Pairing {
     fn pair_by_occurrence(&mut self) {
         let (uses, mut candidates) = (self.uses_in_equations(), Vec::new());
         for (k, equation) in self.equations.iter().enumerate() {
-            let terms = || equation.iter().flat_map(Polynomial::terms);
+            let terms = || equation.iter().flat_map(|h| h.view().terms());
             let largest = terms().filter(|term| !term.0.is_one()).map(|term| term.1.abs()).max();
             for (monomial, coefficient) in terms() {
                 let is_largest = Some(coefficient.abs()) == largest;
@@ -130,8 +173,9 @@ impl Pairing {
             }
         }
         let Self { bounds, functions, equations, mut selection } = self;
-        equations.into_iter().flatten().for_each(|h| selection.require(h, Relation::Equal));
-        let functions = functions.into_iter().map(Option::unwrap_or_default).collect();
+        equations.into_iter().flatten().for_each(|h| selection.require(h.written, Relation::Equal));
+        let functions =
+            functions.into_iter().map(|f| f.map(|f| f.written).unwrap_or_default()).collect();
         Problem { bounds, functions, selection, ..Problem::default() }
     }
 
@@ -173,8 +217,8 @@ impl Pairing {
     }
 
     /// Those that occur outside of helpers.
-    fn variables_of(&self, polynomial: &Polynomial) -> Vec<usize> {
-        let mut variables = polynomial.occurring();
+    fn variables_of(&self, row: &Row) -> Vec<usize> {
+        let mut variables = row.view().occurring();
         variables.retain(|&v| v < self.bounds.len());
         variables
     }

@@ -5,9 +5,8 @@ use malachite::Rational;
 use super::Header;
 use super::expression::{EXACT, Expressions, decimal};
 use super::input::{Input, REWRITE};
+use crate::expr::{Builder, Graph, Term};
 use crate::order::Monomial;
-use crate::text::budget::Term;
-use crate::text::lifter::Lifter;
 use crate::text::quote;
 use crate::{Bounds, Polynomial, Result};
 
@@ -48,7 +47,7 @@ struct SegmentReader<'a, 'b> {
     start: Option<Vec<f64>>,
 }
 
-pub(super) fn read(input: &mut Input<'_>, header: &Header) -> Result<(NlModel, Lifter)> {
+pub(super) fn read(input: &mut Input<'_>, header: &Header) -> Result<(NlModel, Graph)> {
     let mut reader = SegmentReader {
         input,
         header,
@@ -123,11 +122,13 @@ impl SegmentReader<'_, '_> {
         let mut parts = self.records(count, |reader| {
             let (variable, factor) =
                 (reader.expressions.variable(reader.input)?, reader.coefficient()?);
-            reader.expressions.lifter.budget.multiply(variable, factor.into())
+            reader.expressions.builder.budget.multiply(variable, factor.into())
         })?;
         parts.push(self.expressions.read(self.input)?);
-        let value = self.expressions.lifter.budget.total(parts)?;
-        Ok(self.expressions.defined[k].replace(value).is_some())
+        let value = self.expressions.builder.budget.total(parts)?;
+        Ok(self.expressions.defined[k]
+            .replace(self.expressions.builder.share(value, None))
+            .is_some())
     }
 
     fn ranges(&mut self) -> Result<bool> {
@@ -217,11 +218,11 @@ impl SegmentReader<'_, '_> {
 
     fn bound(&mut self, absent: f64) -> Result<Option<Rational>> {
         let value = self.input.real()?;
-        (value != absent).then(|| decimal(value, &mut self.expressions.lifter.budget)).transpose()
+        (value != absent).then(|| decimal(value, &mut self.expressions.builder.budget)).transpose()
     }
 
     fn coefficient(&mut self) -> Result<Rational> {
-        decimal(self.input.real()?, &mut self.expressions.lifter.budget)
+        decimal(self.input.real()?, &mut self.expressions.builder.budget)
     }
 
     /// Ends the first record of a segment, and reads the `count` that follow it.
@@ -286,25 +287,29 @@ impl SegmentReader<'_, '_> {
         Ok(())
     }
 
-    fn finish(self) -> Result<(NlModel, Lifter)> {
-        let mut lifter = self.expressions.lifter;
-        let mut whole = |body: Body| {
+    fn finish(self) -> Result<(NlModel, Graph)> {
+        let mut builder = self.expressions.builder;
+        let whole = |body: Body, builder: &mut Builder| {
             let mut terms = body.linear.unwrap_or_default();
-            lifter.budget.gather(&mut terms, body.nonlinear.unwrap_or_default())?;
-            lifter.budget.sum(terms)
+            builder.budget.gather(&mut terms, body.nonlinear.unwrap_or_default())?;
+            builder.budget.sum(terms)
         };
         for objective in self.objectives {
-            let at = objective.at;
-            if whole(objective)?.degree() > 0 {
+            let (at, objective) = (objective.at, whole(objective, &mut builder)?);
+            if builder.constant(&objective)?.is_none() {
                 let hint = "remove it, or state its optimality conditions as complementarity";
                 return Err(self.input.unsupported(at, "an objective that is not constant", hint));
             }
         }
-        let bodies = self.rows.into_iter().map(whole).collect::<Result<Vec<_>>>()?;
+        let bodies = self
+            .rows
+            .into_iter()
+            .map(|row| whole(row, &mut builder))
+            .collect::<Result<Vec<_>>>()?;
         let constraints = bodies.into_iter().zip(self.constraints.unwrap_or_default()).collect();
         Ok((
             NlModel { bounds: self.bounds.unwrap_or_default(), constraints, start: self.start },
-            lifter,
+            builder.finish(),
         ))
     }
 }

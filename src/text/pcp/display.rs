@@ -1,18 +1,47 @@
 //! The problem file of a problem.
 
-use std::borrow::Cow;
 use std::fmt;
 
-use crate::problem::{Bounds, Problem};
+use crate::Polynomial;
+use crate::expr::{Helper, Node};
+use crate::problem::{Bounds, Problem, Statement};
 
-/// A `let` for each helper, a labelled line for each variable and a `where` for each side condition,
-/// with no line end after the last. It parses back to the same problem.
+/// With a `let` for each helper.
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (names, shown) = (self.names_in_file(), self.shown());
-        for (name, definition) in names[shown..].iter().zip(&self.definitions) {
+        let nodes = Vec::from_iter(self.definitions.iter().map(Helper::node));
+        self.write_file(f, &Vec::from_iter(&nodes), &mut self.stated_nonnegative())
+    }
+}
+
+/// Expanded, unless it keeps sums. Then there is a `let` for each node.
+impl fmt::Display for Statement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let written = self.written();
+        match self.shared().keeps_sums() {
+            true => written.write_file(
+                f,
+                &Vec::from_iter(self.graph().nodes()),
+                &mut written.selection.nonnegative.iter(),
+            ),
+            false => self.shared().fmt(f),
+        }
+    }
+}
+
+impl Problem {
+    /// A `let` for each node, a labelled line for each variable and a `where` for each side condition,
+    /// with no line end after the last. It parses back to the same problem.
+    fn write_file(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        nodes: &[&Node],
+        nonnegative: &mut dyn Iterator<Item = &Polynomial>,
+    ) -> fmt::Result {
+        let (names, shown) = (self.names_in_file(nodes.len()), self.shown());
+        for (name, node) in names[shown..].iter().zip(nodes) {
             write!(f, "let {name} = ")?;
-            definition.write(f, &names)?;
+            node.write(f, &names)?;
             writeln!(f)?;
         }
         let mut joint = "";
@@ -31,22 +60,17 @@ impl fmt::Display for Problem {
             joint = "\n";
         }
         let mut conditions = (self.selection.equations.iter().map(|h| (h, "=")))
-            .chain(self.stated_nonnegative().map(|g| (g, ">=")))
+            .chain(nonnegative.map(|g| (g, ">=")))
             .chain(self.selection.positive.iter().map(|g| (g, ">")));
         conditions
             .try_for_each(|(g, relation)| write!(f, "\nwhere {} {relation} 0", g.display(&names)))
     }
-}
 
-impl Problem {
-    /// The helpers become h1, h2, …, with more h's than any variable starts with.
-    fn names_in_file(&self) -> Cow<'_, [String]> {
+    /// The nodes become h1, h2, …, with more h's than any variable starts with.
+    fn names_in_file(&self, nodes: usize) -> Vec<String> {
         let variables = &self.names[..self.shown()];
-        if self.helpers == 0 {
-            return variables.into();
-        }
         let runs = variables.iter().map(|name| name.bytes().take_while(|&b| b == b'h').count());
         let stem = "h".repeat(runs.max().unwrap_or(0) + 1);
-        variables.iter().cloned().chain((1..=self.helpers).map(|k| format!("{stem}{k}"))).collect()
+        variables.iter().cloned().chain((1..=nodes).map(|k| format!("{stem}{k}"))).collect()
     }
 }

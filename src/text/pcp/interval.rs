@@ -116,7 +116,12 @@ impl End<'_> {
             }
             rest.advance();
         }
-        scope.expression(self.value)?.to_constant().ok_or_else(|| {
+        let value = scope.expression(self.value)?;
+        let value = scope
+            .builder
+            .constant(&value)
+            .map_err(|error| rest.source.locate(self.value.token.at, error))?;
+        value.ok_or_else(|| {
             let hint = "a side condition takes any expression: `where x <= sqrt(2)`";
             self.value.error("a bound has to be a rational number", hint)
         })

@@ -7,25 +7,24 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
-use std::str::FromStr;
-
 use self::label::Label;
 use self::layout::Entry;
-use crate::problem::{Bounds, Problem};
+use crate::expr::{Refusal, Sharing};
+use crate::problem::{Bounds, Problem, Statement};
 use crate::text::{Names, Scope, Source, decode, nfg, nl, plain, quote};
 use crate::{Error, Result};
 
-impl Problem {
+impl Statement {
     /// Reads an `.nl` file, or a problem file in any encoding that [`decode`] knows.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        if nl::is_nl(bytes) { nl::File::new(bytes)?.problem(None) } else { decode(bytes)?.parse() }
+        if nl::is_nl(bytes) {
+            nl::File::new(bytes)?.statement(None)
+        } else {
+            Self::read(&decode(bytes)?, Sharing::WhereItPays)
+        }
     }
-}
 
-impl FromStr for Problem {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
+    pub fn read(text: &str, sharing: Sharing) -> Result<Self> {
         let source = Source::new(text)?;
         nfg::refuse_extensive(source)?;
         let entries = layout::entries(source)?;
@@ -66,7 +65,17 @@ impl FromStr for Problem {
             }
         }
         debug_assert!(!problem.bounds.iter().any(Bounds::is_empty));
-        Ok(scope.lifter.finish(problem))
+        Self::new(problem, scope.builder.finish(), sharing)
+            .map_err(|Refusal { error, at, exponent }| source.locate_power(at, &exponent, error))
+    }
+}
+
+#[cfg(test)]
+impl std::str::FromStr for Problem {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Statement::read(text, Sharing::None).map(|statement| (**statement.shared()).clone())
     }
 }
 
@@ -100,9 +109,10 @@ fn read_lets(source: Source<'_>, entries: &[Entry<'_>], scope: &mut Scope) -> Re
             return Err(source.error(name.at, cause, "choose a new name"));
         }
     }
-    for (_, body) in lets {
+    for (name, body) in lets {
         let value = scope.expression(body)?;
-        scope.values.push(value);
+        scope.builder.at = name.at;
+        scope.values.push(scope.builder.share(value, Some(&plain(name.text))));
     }
     Ok(())
 }

@@ -31,17 +31,17 @@ fn every_encoding_and_line_end_gives_the_same_problem_and_positions() {
     for end in ["\n", "\r\n", "\r", "\u{85}", "\u{2028}"] {
         for bytes in encodings(&["# 价格 𝑥", "é: é² − y", "", "y:\u{a0}1", ""].join(end))
         {
-            assert_eq!(Problem::from_bytes(&bytes).unwrap().to_string(), "é: é^2 - y\ny: 1");
+            assert_eq!(Statement::from_bytes(&bytes).unwrap().to_string(), "é: é^2 - y\ny: 1");
         }
         for bytes in encodings(&["# 𝑥", "", "é: é² − z"].join(end)) {
-            assert_refused(Problem::from_bytes(&bytes), (3, 9), "unknown variable `z`");
+            assert_refused(Statement::from_bytes(&bytes), (3, 9), "unknown variable `z`");
         }
     }
     for bytes in encodings("1") {
-        assert_eq!(Problem::from_bytes(&bytes).unwrap().to_string(), "x1: 1");
+        assert_eq!(Statement::from_bytes(&bytes).unwrap().to_string(), "x1: 1");
     }
     let windows =
-        Problem::from_bytes(b"# \x80\x85\r\n\x9a: 2\xb7\x9a\xb2\xa0\x96 3\xd7\x9a\r\n\x1a");
+        Statement::from_bytes(b"# \x80\x85\r\n\x9a: 2\xb7\x9a\xb2\xa0\x96 3\xd7\x9a\r\n\x1a");
     assert_eq!(windows.unwrap().to_string(), "š: 2*š^2 - 3*š");
 }
 
@@ -49,7 +49,7 @@ fn every_encoding_and_line_end_gives_the_same_problem_and_positions() {
 fn a_broken_encoding_is_refused() {
     for bytes in [&b"\xef\xbb\xbfx1\xff"[..], b"\xff\xfex\x001\x00+", b"\xff\xfex\x001\x00\x00\xd8"]
     {
-        assert_refused(Problem::from_bytes(bytes), (1, 3), "not text");
+        assert_refused(Statement::from_bytes(bytes), (1, 3), "not text");
     }
 }
 
@@ -143,10 +143,10 @@ fn what_is_ambiguous_or_no_problem_is_refused() {
 
 #[test]
 fn limits_hold_for_the_whole_file() {
-    assert_past(Problem::from_bytes(&vec![b' '; (1 << 24) + 1]), limits::FILE_SIZE);
+    assert_past(Statement::from_bytes(&vec![b' '; (1 << 24) + 1]), limits::FILE_SIZE);
     assert_past(format!("x: {}", "(".repeat(200_000)).parse::<Problem>(), limits::NESTING);
     assert_past("1\n".repeat(100_001).parse::<Problem>(), limits::VARIABLES);
-    assert_past("(x1 + x2 + x3 + 1)^20\n".repeat(1000).parse::<Problem>(), limits::WORK);
+    assert_past("(x1 + x2 + x3 + 1)^60\n".repeat(20).parse::<Problem>(), limits::WORK);
     assert_eq!("x1000\n".repeat(1000).parse::<Problem>().unwrap().size(), 1000);
 }
 

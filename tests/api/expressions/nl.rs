@@ -1,13 +1,16 @@
 //! AMPL's `.nl` files.
 
 use polycp::model::NlFile;
-use polycp::{Error, Pcp, Result, limits};
+use polycp::{Error, Pcp, Result};
 
 use super::listed;
 
 /// A file with these counts of variables, constraints, objectives, `J` entries and defined
 /// variables. In the body, `;` ends a line.
-fn file([variables, constraints, objectives, entries, defined]: [usize; 5], body: &str) -> String {
+pub fn file(
+    [variables, constraints, objectives, entries, defined]: [usize; 5],
+    body: &str,
+) -> String {
     format!(
         "g3 1 1 0\t# problem\n {variables} {constraints} {objectives} 0 0\n 0 0\n 0 0\n 0 0 0\n \
          0 0 0 1\n 0 0 0 0 0\n {entries} 0\n 0 0\n 0 {defined} 0 0 0\n{}\n",
@@ -130,10 +133,6 @@ fn a_refusal_has_its_line_and_cause() {
         };
         assert!(error.line() == line && error.cause().contains(cause), "{new}: {error}");
     }
-    let Err(Error::Parse(error)) = read(sample().replace("o16\n", &"o16\n".repeat(200))) else {
-        panic!()
-    };
-    assert_eq!(error.limit(), Some(limits::NESTING));
 }
 
 #[test]

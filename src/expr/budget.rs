@@ -3,16 +3,16 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use malachite::base::num::arithmetic::traits::{Pow, Reciprocal};
+use malachite::base::num::arithmetic::traits::{NegAssign, Pow, Reciprocal};
 use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Natural, Rational};
 
-use super::number::{check_digits, number_value};
 use crate::order::Monomial;
 use crate::poly::arithmetic::try_power;
 use crate::sorting::Arrange;
 use crate::{Error, Polynomial, Result, limits};
+use std::sync::LazyLock;
 
 pub(crate) type Term = (Monomial, Rational);
 
@@ -30,14 +30,9 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// The value of an unsigned decimal, which may be far longer than its text: `1e99999`.
-    pub fn number(&mut self, text: &str) -> Result<Rational> {
-        if let Ok(small) = text.parse::<u64>() {
-            return Ok(small.into());
-        }
-        let value = number_value(text)?;
-        self.spend_beyond(FREE_STEPS + text.len() as u64, creation_cost(&value))?;
-        Ok(value)
+    /// Pays for a number that may be far longer than its text of this `length`: `1e99999`.
+    pub fn number(&mut self, value: &Rational, length: usize) -> Result<()> {
+        self.spend_beyond(FREE_STEPS + length as u64, creation_cost(value))
     }
 
     /// The quotient of two numbers.
@@ -56,11 +51,15 @@ impl Budget {
         self.spend_beyond(FREE_STEPS / 4, 2 * words(value))
     }
 
-    /// A copy of a named expression, which is far longer than its name.
+    /// Pays for copies of a value.
+    pub(super) fn copies(&mut self, value: &Polynomial, count: u64) -> Result<()> {
+        let steps: u64 = value.terms().map(|(m, c)| 4 + length(m) + 2 * words(c)).sum();
+        self.spend_beyond(0, steps.saturating_sub(FREE_STEPS).saturating_mul(count))
+    }
+
+    /// A copy of a named value, which may be far longer than its name.
     pub fn copy_of(&mut self, value: &Polynomial) -> Result<Polynomial> {
-        let steps = value.terms().map(|(m, c)| 4 + length(m) + 2 * words(c));
-        self.spend_beyond(FREE_STEPS, steps.sum())?;
-        Ok(value.clone())
+        self.copies(value, 1).map(|()| value.clone())
     }
 
     /// Pays for a root of a number.
@@ -68,7 +67,7 @@ impl Budget {
         self.spend_beyond(FREE_STEPS, 8 * creation_cost(value))
     }
 
-    pub(super) fn times_number(&mut self, product: &mut Rational, factor: Rational) -> Result<()> {
+    pub fn times_number(&mut self, product: &mut Rational, factor: Rational) -> Result<()> {
         if *product == 1u32 {
             *product = factor;
             return Ok(());
@@ -78,11 +77,7 @@ impl Budget {
         check_digits(product)
     }
 
-    pub(super) fn times_monomial(
-        &mut self,
-        product: &mut Monomial,
-        factor: Monomial,
-    ) -> Result<()> {
+    pub fn times_monomial(&mut self, product: &mut Monomial, factor: Monomial) -> Result<()> {
         if product.is_one() {
             *product = factor;
         } else if !factor.is_one() {
@@ -93,17 +88,22 @@ impl Budget {
     }
 
     /// The sum of polynomials that have been counted as terms already.
-    pub(super) fn total(&mut self, summands: Vec<Polynomial>) -> Result<Polynomial> {
+    pub fn total(&mut self, summands: Vec<Polynomial>) -> Result<Polynomial> {
         let terms: Vec<_> = summands.into_iter().flat_map(|summand| summand.terms).collect();
         self.spend_beyond(FREE_STEPS, terms.iter().map(|term| 4 * length(&term.0)).sum())?;
         self.sum(terms)
     }
 
-    pub(super) fn subtract(&mut self, a: Polynomial, b: Polynomial) -> Result<Polynomial> {
+    pub fn negate(&mut self, terms: &mut [Term]) -> Result<()> {
+        terms.iter_mut().for_each(|term| term.1.neg_assign());
+        self.spend_beyond(FREE_STEPS, terms.len() as u64)
+    }
+
+    pub fn subtract(&mut self, a: Polynomial, b: Polynomial) -> Result<Polynomial> {
         self.total(vec![a, -b])
     }
 
-    pub(super) fn gather_term(&mut self, terms: &mut Vec<Term>, term: Term) -> Result<()> {
+    pub fn gather_term(&mut self, terms: &mut Vec<Term>, term: Term) -> Result<()> {
         self.terms += 1;
         limits::TERMS.check(self.terms)?;
         self.spend_beyond(FREE_STEPS, 4 * length(&term.0))?;
@@ -112,7 +112,7 @@ impl Budget {
     }
 
     /// Appends the terms of `summand` to those of a sum.
-    pub(super) fn gather(&mut self, terms: &mut Vec<Term>, summand: Polynomial) -> Result<()> {
+    pub fn gather(&mut self, terms: &mut Vec<Term>, summand: Polynomial) -> Result<()> {
         self.terms += summand.terms.len();
         limits::TERMS.check(self.terms)?;
         self.spend_beyond(FREE_STEPS, summand.terms().map(|term| 4 * length(term.0)).sum())?;
@@ -257,4 +257,15 @@ fn words(number: &Rational) -> u64 {
 /// How many variables occur.
 fn length(monomial: &Monomial) -> u64 {
     monomial.powers().count() as u64
+}
+
+pub(crate) fn check_digits(value: &Rational) -> Result<()> {
+    static TOO_LONG: LazyLock<Natural> =
+        LazyLock::new(|| Natural::from(10u32).pow(limits::DIGITS.maximum()));
+    let largest = value.numerator_ref().max(value.denominator_ref());
+    // A digit holds more than three bits.
+    if largest.significant_bits() > 3 * limits::DIGITS.maximum() && *largest >= *TOO_LONG {
+        return Err(Error::Limit(limits::DIGITS));
+    }
+    Ok(())
 }

@@ -1,8 +1,6 @@
-//! Quotients, rational powers and extrema, as polynomials in the variables and in helpers.
+//! The values of a graph as polynomials in the variables and in helpers.
 //!
-//! Every reader builds its expressions here. The definitions of the helpers are the inner nodes of
-//! one expression graph, in which equal subexpressions are one node. A node stays even where its
-//! terms cancel, so `x/x` still has no value at 0.
+//! Users see these helpers, as the symbols of a problem. So their choice and order must not change.
 
 use std::collections::HashMap;
 
@@ -10,41 +8,126 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, CheckedRoot, Reciprocal};
 use malachite::base::num::conversion::traits::ExactFrom;
 
-use super::Budget;
-use crate::problem::{Definition, Operation, Problem};
+use super::{Budget, Extremum, Graph, Helper, Node, Operation, Sharing};
 use crate::sorting::Arrange;
 use crate::{Error, Polynomial, Result, limits};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Extremum {
-    Min,
-    Max,
+/// Why a graph has no view: a limit, or a constant that has no value.
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    pub error: Error,
+    /// Where the reader met the node at fault.
+    pub at: usize,
+    /// Its exponent, or 1.
+    pub exponent: Rational,
 }
 
-/// Its errors are a [limit](Error::Limit), or [`Error::DivisionByZero`] or [`Error::Invalid`] for a
-/// constant that has no value.
-#[derive(Default)]
-pub(crate) struct Lifter {
-    pub budget: Budget,
-    /// How many variables come before the helpers.
-    shown: usize,
-    helpers: HashMap<Definition, usize>,
+pub(super) struct View {
+    budget: Budget,
+    variables: usize,
+    helpers: HashMap<Helper, usize>,
+    /// Of the nodes so far.
+    images: Vec<Polynomial>,
+    /// The last node that was worked on.
+    current: usize,
 }
 
-impl Lifter {
-    pub fn new(shown: usize) -> Self {
-        Self { shown, ..Self::default() }
-    }
-
-    /// Completes a problem whose functions and side conditions were built here.
-    pub fn finish(self, mut problem: Problem) -> Problem {
-        let mut helpers: Vec<_> = self.helpers.into_iter().collect();
+impl Graph {
+    /// The helpers of a view, and `rows` in terms of them.
+    pub fn view(
+        &self,
+        rows: &[&Polynomial],
+        sharing: Sharing,
+    ) -> Result<(Vec<Helper>, Vec<Polynomial>), Refusal> {
+        let (mut view, usage) = (View::new(self.variables), self.usage(rows));
+        let mut rewritten = || {
+            for ((node, usage), is_kept) in
+                self.nodes().zip(&usage).zip(self.kept(sharing, &usage, rows))
+            {
+                view.add(node, is_kept, usage.terms)?;
+            }
+            rows.iter().map(|row| view.rewrite(row)).collect::<Result<Vec<_>>>()
+        };
+        let rows = rewritten().map_err(|error| {
+            let vertex = self.vertices.get(view.current);
+            let exponent = match vertex.map(|vertex| &*vertex.node) {
+                Some(Node::Power(_, exponent)) => exponent.clone(),
+                _ => Rational::from(1),
+            };
+            Refusal { error, at: vertex.map_or(0, |vertex| vertex.at), exponent }
+        })?;
+        let mut helpers = Vec::from_iter(view.helpers);
         helpers.arrange_by_key(|helper| helper.1);
-        problem.lift(helpers.into_iter().map(|helper| helper.0).collect());
-        problem
+        Ok((helpers.into_iter().map(|helper| helper.0).collect(), rows))
+    }
+}
+
+impl View {
+    pub fn new(variables: usize) -> Self {
+        let (budget, helpers, images, current) = Default::default();
+        Self { budget, variables, helpers, images, current }
     }
 
-    pub fn reciprocal(&mut self, b: Polynomial) -> Result<Polynomial> {
+    /// Expands the nodes that it has not seen.
+    pub fn catch_up(&mut self, graph: &Graph) -> Result<()> {
+        graph.vertices[self.images.len()..]
+            .iter()
+            .try_for_each(|vertex| self.add(&vertex.node, false, 2))
+    }
+
+    /// The copies of its image are paid for at once, so that too many are refused before any is made.
+    fn add(&mut self, node: &Node, is_kept: bool, uses: u64) -> Result<()> {
+        let mut image = self.lift(node)?;
+        if is_kept && image.terms.len() > 1 {
+            image = self.helper(Operation::Sum, image)?;
+        }
+        self.budget.copies(&image, uses.saturating_sub(1))?;
+        self.images.push(image);
+        Ok(())
+    }
+
+    pub fn lift(&mut self, node: &Node) -> Result<Polynomial> {
+        let mut arguments = node
+            .arguments()
+            .iter()
+            .map(|argument| self.rewrite(argument))
+            .collect::<Result<Vec<_>>>()?;
+        self.current = self.images.len();
+        match node {
+            Node::Sum(_) => Ok(arguments.swap_remove(0)),
+            Node::Power(_, exponent) => self.power(arguments.swap_remove(0), exponent),
+            Node::Abs(_) => self.abs(arguments.swap_remove(0)),
+            Node::Extremum(which, _) => self.extremum(*which, arguments),
+        }
+    }
+
+    pub fn rewrite(&mut self, value: &Polynomial) -> Result<Polynomial> {
+        let variables = self.variables;
+        if value.variable_count() <= variables {
+            return Ok(value.clone());
+        }
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in value.terms() {
+            let mut product = Polynomial::constant(1);
+            for (symbol, exponent) in monomial.powers().filter(|power| power.0 >= variables) {
+                self.current = symbol - variables;
+                let image = &self.images[self.current];
+                let factor = if exponent == 1 {
+                    image.clone()
+                } else {
+                    self.budget.power(image, exponent.into())?
+                };
+                product = self.budget.multiply(factor, product)?;
+            }
+            let rest = Polynomial {
+                terms: vec![(monomial.restricted(|i| i < variables), coefficient.clone())],
+            };
+            terms.extend(self.budget.multiply(product, rest)?.terms);
+        }
+        self.budget.sum(terms)
+    }
+
+    fn reciprocal(&mut self, b: Polynomial) -> Result<Polynomial> {
         let Some((monomial, leading)) = b.terms().next() else { return Err(Error::DivisionByZero) };
         let (factor, powers) =
             (leading.reciprocal(), monomial.powers().take(2).collect::<Vec<_>>());
@@ -66,14 +149,9 @@ impl Lifter {
         self.budget.multiply(inverse, factor.into())
     }
 
-    pub fn divide(&mut self, a: Polynomial, b: Polynomial) -> Result<Polynomial> {
-        let inverse = self.reciprocal(b)?;
-        self.budget.multiply(a, inverse)
-    }
-
     /// b^(p/q) as t^p with t = b^(1/q). Unlike y^q = b^p, the curve t^q = b has no cusp at 0, needs no
     /// expanding, and stays within the range of doubles.
-    pub fn power(&mut self, base: Polynomial, exponent: &Rational) -> Result<Polynomial> {
+    fn power(&mut self, base: Polynomial, exponent: &Rational) -> Result<Polynomial> {
         let small = |n| i64::try_from(n).map_err(|_| Error::Limit(limits::DEGREE));
         let (p, q) = (small(exponent.numerator_ref())?, small(exponent.denominator_ref())?);
         let is_inverse = *exponent < 0;
@@ -106,11 +184,7 @@ impl Lifter {
         self.budget.multiply(whole, rest)
     }
 
-    pub fn sqrt(&mut self, base: Polynomial) -> Result<Polynomial> {
-        self.power(base, &Rational::from_signeds(1, 2))
-    }
-
-    pub fn abs(&mut self, b: Polynomial) -> Result<Polynomial> {
+    fn abs(&mut self, b: Polynomial) -> Result<Polynomial> {
         let copy = self.budget.copy_of(&b)?;
         let positive = self.positive_part(copy)?;
         let twice = self.budget.multiply(positive, Polynomial::constant(2))?;
@@ -118,7 +192,7 @@ impl Lifter {
     }
 
     /// Halving the list keeps the sums short.
-    pub fn extremum(&mut self, which: Extremum, mut list: Vec<Polynomial>) -> Result<Polynomial> {
+    fn extremum(&mut self, which: Extremum, mut list: Vec<Polynomial>) -> Result<Polynomial> {
         if list.len() < 2 {
             return list
                 .pop()
@@ -137,7 +211,7 @@ impl Lifter {
         self.budget.subtract(simpler, change)
     }
 
-    pub fn positive_part(&mut self, b: Polynomial) -> Result<Polynomial> {
+    fn positive_part(&mut self, b: Polynomial) -> Result<Polynomial> {
         if let Some(value) = b.to_constant() {
             return Ok(if value > 0 { b } else { Polynomial::default() });
         }
@@ -157,18 +231,18 @@ impl Lifter {
     }
 
     fn known(&self, operation: Operation, argument: Polynomial) -> Option<Polynomial> {
-        self.helpers.get(&Definition { operation, argument }).copied().map(Polynomial::variable)
+        self.helpers.get(&Helper { operation, argument }).copied().map(Polynomial::variable)
     }
 
     fn helper(&mut self, operation: Operation, argument: Polynomial) -> Result<Polynomial> {
         let added_degree = match operation {
             Operation::Reciprocal => 1,
             Operation::InverseRoot(q) => q,
-            Operation::Root(_) | Operation::PositivePart => 0,
+            Operation::Sum | Operation::Root(_) | Operation::PositivePart => 0,
         };
         limits::DEGREE.check(argument.degree() + added_degree)?;
-        let next = self.shown + self.helpers.len();
-        let variable = *self.helpers.entry(Definition { operation, argument }).or_insert(next);
+        let next = self.variables + self.helpers.len();
+        let variable = *self.helpers.entry(Helper { operation, argument }).or_insert(next);
         limits::VARIABLES.check(variable + 1)?;
         Ok(Polynomial::variable(variable))
     }

@@ -1,0 +1,287 @@
+//! The helpers of a problem as powers of bases, and derivatives by the chain rule.
+//!
+//! P is the set of `docs/expressions.md`: the points inside the box at which each wall is positive.
+//! Each range here holds on P. The first unknowns are the shown variables.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use malachite::Rational;
+use malachite::base::num::arithmetic::traits::{Abs, Reciprocal};
+use malachite::base::num::basic::traits::One;
+
+use super::powers::Unknowns;
+use super::ranges::lower_bound;
+use crate::expr::{Operation, Term};
+use crate::limits::Limit;
+use crate::order::Monomial;
+use crate::problem::Problem;
+use crate::{Bounds, Control, Polynomial, Result};
+
+/// The products of terms that one proof may form: about a second, or a hundred firms in a market.
+const TERMS: Limit = Limit::new("the terms in a proof that expressions are monotone", 3_000_000);
+
+/// The derivative by each coordinate: a shown variable or a kept sum.
+pub(super) type Gradient = BTreeMap<usize, Polynomial>;
+
+/// For a variable x that changes sign: max(x, 0), its slope, and max(−x, 0).
+pub(super) struct Kink {
+    pub part: usize,
+    pub step: usize,
+    pub negative: usize,
+}
+
+pub(super) struct Calculus<'a> {
+    problem: &'a Problem,
+    pub unknowns: Unknowns,
+    /// Of each base that is not constant.
+    gradients: HashMap<usize, Gradient>,
+    /// The value of each base that is a sum of earlier ones, and is no coordinate.
+    pub expansions: HashMap<usize, Polynomial>,
+    /// The kept sums, each with its value in the problem's variables and helpers.
+    pub sums: Vec<(usize, Polynomial)>,
+    /// Affine functions that are at least zero at each solution, but not on the whole box.
+    pub walls: Vec<Polynomial>,
+    pub kinks: HashMap<usize, Kink>,
+    /// Each variable of the lifted problem so far as one term whose coefficient is ±1, and its range.
+    images: Vec<Term>,
+    ranges: Vec<Bounds>,
+    /// The base of each polynomial whose first coefficient is ±1, and of each constant.
+    known: HashMap<Polynomial, usize>,
+    /// What is known to be at least zero at each solution, scaled likewise.
+    required: HashSet<Polynomial>,
+    terms: usize,
+    control: &'a Control,
+}
+
+impl<'a> Calculus<'a> {
+    /// `None` if the argument of a root or a reciprocal is not seen to keep its sign on P.
+    pub fn new(problem: &'a Problem, control: &'a Control) -> Result<Option<Self>> {
+        let (
+            unknowns,
+            gradients,
+            expansions,
+            sums,
+            walls,
+            kinks,
+            images,
+            ranges,
+            known,
+            required,
+            terms,
+        ) = Default::default();
+        let mut calculus = Self {
+            problem,
+            unknowns,
+            gradients,
+            expansions,
+            sums,
+            walls,
+            kinks,
+            images,
+            ranges,
+            known,
+            required,
+            terms,
+            control,
+        };
+        for range in &problem.bounds[..problem.shown()] {
+            let is_positive = range.lower().is_some_and(|lower| *lower >= 0) && !range.is_fixed();
+            calculus.add_coordinate(range.clone(), is_positive);
+        }
+        let inverse_roots =
+            problem.definitions.iter().filter(|d| matches!(d.operation, Operation::InverseRoot(_)));
+        let conditions = problem.selection.nonnegative.iter().chain(&problem.selection.positive);
+        let required = conditions.chain(inverse_roots.map(|d| &d.argument));
+        calculus.required = required.map(|g| normalized(&calculus.moving(g)).1).collect();
+        for definition in &problem.definitions {
+            let argument = calculus.moving(&definition.argument);
+            let image = match definition.operation {
+                Operation::Sum => {
+                    let (range, is_positive) = calculus.range_of(&argument)?;
+                    let coordinate = calculus.add_coordinate(range, is_positive);
+                    calculus.sums.push((coordinate, argument));
+                    continue;
+                }
+                Operation::PositivePart => Some(calculus.positive_part(&argument)?),
+                Operation::Root(q) => calculus.power(&argument, Rational::from(q).reciprocal())?,
+                Operation::InverseRoot(q) => {
+                    calculus.power(&argument, -Rational::from(q).reciprocal())?
+                }
+                Operation::Reciprocal => match calculus.power(&argument, -Rational::ONE)? {
+                    None => calculus.power(&-argument, -Rational::ONE)?.map(|(m, c)| (m, -c)),
+                    image => image,
+                },
+            };
+            let Some(image) = image else { return Ok(None) };
+            calculus.ranges.push(if image.1 > 0 {
+                Bounds::at_least(0)
+            } else {
+                Bounds::at_most(0)
+            });
+            calculus.images.push(image);
+        }
+        Ok(Some(calculus))
+    }
+
+    /// With the fixed variables put in.
+    pub fn moving(&self, polynomial: &Polynomial) -> Polynomial {
+        let bounds = &self.problem.bounds[..self.problem.shown()];
+        polynomial.specialize(|i| bounds.get(i).filter(|range| range.is_fixed())?.lower())
+    }
+
+    /// A polynomial in the variables and helpers, in terms of the unknowns.
+    pub fn in_unknowns(&mut self, polynomial: &Polynomial) -> Result<Polynomial> {
+        let mut terms = Vec::new();
+        for (monomial, coefficient) in polynomial.terms() {
+            let (mut factors, mut coefficient) = (Vec::new(), coefficient.clone());
+            for (i, exponent) in monomial.powers() {
+                let (image, sign) = &self.images[i];
+                coefficient =
+                    if *sign < 0 && exponent % 2 == 1 { -coefficient } else { coefficient };
+                factors.extend(
+                    self.unknowns
+                        .factors(image)
+                        .into_iter()
+                        .map(|(base, own)| (base, own * Rational::from(exponent))),
+                );
+            }
+            self.spend(factors.len())?;
+            // The factors 1/c of constant bases go into the coefficient, so that like terms meet.
+            let product = self.unknowns.product(factors);
+            let mut factors = self.unknowns.factors(&product);
+            factors.retain(|(base, exponent)| {
+                let range = &self.unknowns.ranges[*base];
+                let number = range.lower().filter(|_| range.is_fixed() && *exponent == -1);
+                number.inspect(|&number| coefficient /= number).is_none()
+            });
+            terms.push((self.unknowns.product(factors), coefficient));
+        }
+        Ok(Polynomial::from_terms(terms))
+    }
+
+    pub fn gradient(&mut self, sum: &Polynomial) -> Result<Gradient> {
+        let mut gradient = BTreeMap::<usize, Vec<Term>>::new();
+        for (monomial, coefficient) in sum.terms() {
+            for (base, exponent) in self.unknowns.factors(monomial) {
+                let inner = self.gradients.get(&base).into_iter().flatten();
+                self.spend(inner.map(|entry| entry.1.terms().len()).sum())?;
+                let (lowered, factor) =
+                    (self.unknowns.raised(monomial, base, -1), coefficient * exponent);
+                for (&j, inner) in self.gradients.get(&base).into_iter().flatten() {
+                    gradient
+                        .entry(j)
+                        .or_default()
+                        .extend(self.unknowns.multiple(inner, &lowered, &factor));
+                }
+            }
+        }
+        Ok(gradient.into_iter().map(|(j, terms)| (j, Polynomial::from_terms(terms))).collect())
+    }
+
+    pub fn spend(&mut self, terms: usize) -> Result<()> {
+        self.terms = self.terms.saturating_add(terms);
+        self.control.check().and_then(|()| TERMS.check(self.terms))
+    }
+
+    fn add_coordinate(&mut self, range: Bounds, is_positive: bool) -> usize {
+        let base = self.unknowns.add_base(range.clone(), is_positive);
+        self.gradients.insert(base, [(base, Polynomial::constant(1))].into());
+        self.images.push((Monomial::power(base, 1), Rational::ONE));
+        self.ranges.push(range);
+        base
+    }
+
+    /// `argument` to a power as one term, if it is positive on P.
+    fn power(&mut self, argument: &Polynomial, exponent: Rational) -> Result<Option<Term>> {
+        let (size, unit) = normalized(argument);
+        let (mut factors, size) = match &self.in_unknowns(&unit)?.terms[..] {
+            [] => return Ok(None),
+            [(monomial, c)] if self.is_positive(monomial, c) => {
+                (self.unknowns.factors(monomial), size * c)
+            }
+            _ => match self.base_of(unit)? {
+                Some(base) => (vec![(base, Rational::ONE)], size),
+                None => return Ok(None),
+            },
+        };
+        if size != 1 {
+            let constant = self.known.entry(size.clone().into());
+            factors.push((
+                *constant.or_insert_with(|| self.unknowns.add_base(Bounds::fixed(size), true)),
+                Rational::ONE,
+            ));
+        }
+        let raised = factors.into_iter().map(|(base, own)| (base, own * &exponent));
+        Ok(Some((self.unknowns.product(raised), Rational::ONE)))
+    }
+
+    /// The base that is `unit`, if that is positive on P.
+    fn base_of(&mut self, unit: Polynomial) -> Result<Option<usize>> {
+        if let Some(&base) = self.known.get(&unit) {
+            return Ok(Some(base));
+        }
+        let (Bounds { lower, upper }, is_positive) = self.range_of(&unit)?;
+        let is_wall = !is_positive && self.is_affine(&unit) && self.required.contains(&unit);
+        if !is_positive && !is_wall || upper.as_ref().is_some_and(|upper| *upper <= 0) {
+            return Ok(None);
+        }
+        self.walls.extend(is_wall.then(|| unit.clone()));
+        let lower = Some(lower.filter(|lower| *lower >= 0).unwrap_or_default());
+        let (base, sum) =
+            (self.unknowns.add_base(Bounds { lower, upper }, true), self.in_unknowns(&unit)?);
+        let gradient = self.gradient(&sum)?;
+        self.gradients.insert(base, gradient);
+        self.expansions.insert(base, sum);
+        self.known.insert(unit, base);
+        Ok(Some(base))
+    }
+
+    /// With whether it is above zero on P.
+    fn range_of(&mut self, value: &Polynomial) -> Result<(Bounds, bool)> {
+        let lower = lower_bound(value, &self.ranges, self.control)?;
+        let upper = lower_bound(&-value, &self.ranges, self.control)?.map(|least| -least);
+        let sum = self.in_unknowns(value)?;
+        let is_positive =
+            lower.as_ref().is_some_and(|least| *least > 0 || *least == 0 && self.is_affine(value))
+                || sum.terms().all(|(m, c)| self.is_nonnegative(m, c))
+                    && sum.terms().any(|(m, c)| self.is_positive(m, c));
+        Ok((Bounds { lower, upper }, is_positive))
+    }
+
+    /// Its derivative is a step, which is 0 or 1, times that of its argument.
+    fn positive_part(&mut self, argument: &Polynomial) -> Result<Term> {
+        let [step, part, negative] =
+            [Bounds::between(0, 1), Bounds::at_least(0), Bounds::at_least(0)]
+                .map(|range| self.unknowns.add_base(range, false));
+        let sum = self.in_unknowns(argument)?;
+        let mut gradient = self.gradient(&sum)?;
+        gradient.values_mut().for_each(|inner| *inner *= Polynomial::variable(step));
+        self.gradients.insert(part, gradient);
+        let variable = argument
+            .as_variable()
+            .filter(|&i| i < self.problem.shown() && !self.unknowns.is_positive[i]);
+        self.kinks.extend(variable.map(|variable| (variable, Kink { part, step, negative })));
+        Ok((Monomial::power(part, 1), Rational::ONE))
+    }
+
+    /// In the shown variables, and not constant.
+    pub fn is_affine(&self, value: &Polynomial) -> bool {
+        value.degree() == 1 && value.variable_count() <= self.problem.shown()
+    }
+
+    fn is_positive(&self, monomial: &Monomial, coefficient: &Rational) -> bool {
+        *coefficient > 0 && monomial.powers().all(|(i, _)| self.unknowns.is_positive[i])
+    }
+
+    fn is_nonnegative(&self, monomial: &Monomial, coefficient: &Rational) -> bool {
+        let is_signed = |i: usize| self.unknowns.ranges[i].lower().is_some_and(|lower| *lower >= 0);
+        *coefficient > 0 && monomial.powers().all(|(i, exponent)| is_signed(i) || exponent % 2 == 0)
+    }
+}
+
+/// A polynomial as a positive number times one that is zero or whose first coefficient is ±1.
+fn normalized(polynomial: &Polynomial) -> (Rational, Polynomial) {
+    let size = polynomial.terms().next().map_or(Rational::ONE, |term| term.1.abs());
+    let unit = polynomial * (&size).reciprocal();
+    (size, unit)
+}

@@ -1,0 +1,101 @@
+//! A problem as the user stated it, and its two views as polynomials.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Problem, Relation};
+use crate::expr::{Graph, Refusal, Sharing};
+use crate::{Error, Result, limits};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    /// Its polynomials are in the symbols of `graph`, and it has no helpers.
+    written: Arc<Problem>,
+    graph: Graph,
+    /// Without nodes, `written` is its own view.
+    shared: Option<Arc<Problem>>,
+    /// Made when it is first asked for, and only if `shared` keeps sums.
+    expanded: OnceLock<Result<Arc<Problem>>>,
+}
+
+impl Statement {
+    pub fn new(written: Problem, graph: Graph, sharing: Sharing) -> Result<Self, Refusal> {
+        let shared = (!graph.is_empty()).then(|| match written.view(&graph, sharing) {
+            // A kept sum counts as a variable.
+            Err(refusal) if refusal.error == Error::Limit(limits::VARIABLES) => {
+                written.view(&graph, Sharing::None)
+            }
+            view => view,
+        });
+        Ok(Self { shared: shared.transpose()?, graph, ..Self::plain(written) })
+    }
+
+    /// A problem of polynomials in its variables.
+    pub fn plain(problem: Problem) -> Self {
+        Self {
+            written: Arc::new(problem),
+            graph: Graph::default(),
+            shared: None,
+            expanded: OnceLock::new(),
+        }
+    }
+
+    pub fn written(&self) -> &Problem {
+        &self.written
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The view that keeps sums where that pays.
+    pub fn shared(&self) -> &Arc<Problem> {
+        self.shared.as_ref().unwrap_or(&self.written)
+    }
+
+    /// The view that keeps no sum, unless that is past a limit.
+    pub fn expanded(&self) -> Result<&Arc<Problem>> {
+        if !self.shared().keeps_sums() {
+            return Ok(self.shared());
+        }
+        let expand =
+            || self.written.view(&self.graph, Sharing::None).map_err(|refusal| refusal.error);
+        self.expanded.get_or_init(expand).as_ref().map_err(Clone::clone)
+    }
+
+    /// The view whose symbols users see.
+    pub fn visible(&self) -> &Arc<Problem> {
+        self.expanded().unwrap_or(self.shared())
+    }
+
+    /// Changes the names, the bounds or the start of the variables.
+    pub fn change(&mut self, change: impl Fn(&mut Problem)) {
+        let views = self.shared.iter_mut().chain(self.expanded.get_mut().into_iter().flatten());
+        for problem in views.chain([&mut self.written]).map(Arc::make_mut) {
+            change(problem);
+            problem.lift_again();
+        }
+    }
+}
+
+impl Problem {
+    fn view(&self, graph: &Graph, sharing: Sharing) -> Result<Arc<Self>, Refusal> {
+        let conditions = self.selection.lists();
+        let rows = Vec::from_iter(self.functions.iter().chain(conditions.into_iter().flatten()));
+        let (helpers, rows) = graph.view(&rows, sharing)?;
+        let mut rows = rows.into_iter();
+        let mut view = Self {
+            names: self.names.clone(),
+            functions: rows.by_ref().take(self.size()).collect(),
+            bounds: self.bounds.clone(),
+            start: self.start.clone(),
+            ..Self::default()
+        };
+        for (list, relation) in
+            conditions.into_iter().zip([Relation::Equal, Relation::AtLeast, Relation::Above])
+        {
+            rows.by_ref().take(list.len()).for_each(|g| view.selection.require(g, relation));
+        }
+        view.lift(helpers);
+        Ok(Arc::new(view))
+    }
+}
