@@ -33,7 +33,7 @@ pub const NESTING: Limit = Limit::new("the nesting of brackets", 100);
 /// The decimal digits of a numerator or a denominator that is read, or computed while reading.
 pub const DIGITS: Limit = Limit::new("the digits of a number", 100_000);
 
-/// The terms of all the sums in one text, with products expanded and like terms not yet merged.
+/// The terms of all the sums in one text, with like terms not yet merged.
 pub const TERMS: Limit = Limit::new("the number of expanded terms", 2_000_000);
 
 /// The arithmetic that reading one text may take, in steps of some nanoseconds each.

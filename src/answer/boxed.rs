@@ -69,8 +69,7 @@ impl FaceAlgebra {
         balls: &[Ball],
         control: &Control,
     ) -> Result<Option<Arc<Certified>>> {
-        let edges: Vec<_> =
-            balls.iter().map(|ball| Interval::between(&ball.lower(), &ball.upper())).collect();
+        let edges: Vec<_> = balls.iter().map(Ball::doubles).collect();
         let guess: Vec<_> = edges.iter().map(|edge| edge.low.midpoint(edge.high)).collect();
         if !guess.iter().all(|x| x.is_finite()) {
             return Ok(None);
@@ -128,7 +127,7 @@ impl BoxedRoot {
         let image = newton_step(&square.equations, &square.unknowns, &balls, precision, control)?;
         let is_inside = |image: &Vec<Ball>| balls.iter().zip(image).all(|(a, b)| a.contains(b));
         let Some(enclosure) = image.filter(is_inside) else { return Ok(None) };
-        let doubles = enclosure.iter().map(|ball| Interval::between(&ball.lower(), &ball.upper()));
+        let doubles = enclosure.iter().map(Ball::doubles);
         Ok(Some(Self {
             system: Arc::clone(system),
             face: vec![Side::Inside; balls.len()],

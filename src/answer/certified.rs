@@ -79,7 +79,7 @@ impl Certified {
             return Ok(known);
         }
         let balls = self.root.enclose(DOUBLE_BITS, control)?;
-        let doubles = balls.iter().map(|ball| Interval::between(&ball.lower(), &ball.upper()));
+        let doubles = balls.iter().map(Ball::doubles);
         Ok(self.doubles.get_or_init(|| doubles.collect()))
     }
 

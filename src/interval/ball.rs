@@ -2,14 +2,19 @@
 
 use std::cmp::Ordering;
 
-use malachite::base::num::arithmetic::traits::{Abs, CeilingSqrt, DivRound, FloorSqrt, Sign};
+use malachite::base::num::arithmetic::traits::{
+    Abs, CeilingSqrt, DivRound, FloorSqrt, PowerOf2, Sign,
+};
 use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::base::rounding_modes::RoundingMode;
 use malachite::{Integer, Natural, Rational};
 
+use super::Interval;
+use crate::poly::Arithmetic;
 use crate::poly::arithmetic::{power, signed_numerator};
 use crate::{Control, Polynomial, Result};
+use malachite::base::num::conversion::traits::RoundingFrom;
 
 /// The reals within `radius`·2^`exponent` of `middle`·2^`exponent`. Each operation encloses every
 /// result on its operands, and keeps about `precision` bits.
@@ -68,6 +73,20 @@ impl Ball {
 
     pub fn upper(&self) -> Rational {
         Rational::from(&self.middle + Integer::from(&self.radius)) << self.exponent
+    }
+
+    /// The nearest doubles around it.
+    pub fn doubles(&self) -> Interval {
+        let bits = self.middle.significant_bits().max(self.radius.significant_bits());
+        // Within this range, scaling by a power of two is exact.
+        if bits > 500 || self.exponent.abs() > 500 {
+            return Interval::between(&self.lower(), &self.upper());
+        }
+        let (radius, scale) = (Integer::from(&self.radius), f64::power_of_2(self.exponent));
+        Interval {
+            low: f64::rounding_from(&(&self.middle - &radius), RoundingMode::Floor).0 * scale,
+            high: f64::rounding_from(&(&self.middle + radius), RoundingMode::Ceiling).0 * scale,
+        }
     }
 
     pub fn middle(&self) -> Rational {
@@ -164,7 +183,7 @@ impl Ball {
 
     /// An enclosure of `polynomial` on the box `point`.
     pub fn evaluate(polynomial: &Polynomial, point: &[Self], precision: u64) -> Self {
-        Self::try_evaluate(polynomial, point, precision, &Control::new()).expect("nothing stops it")
+        polynomial.value(point, precision)
     }
 
     /// [`evaluate`](Self::evaluate), which `control` can stop.
@@ -174,13 +193,10 @@ impl Ball {
         precision: u64,
         control: &Control,
     ) -> Result<Self> {
-        polynomial.terms().try_fold(Self::default(), |sum, (monomial, coefficient)| {
-            let mut term = Self::rational(coefficient, precision);
-            for (variable, exponent) in monomial.powers() {
-                if precision >= POLLED_BITS {
-                    control.check()?;
-                }
-                term = term.mul(&point[variable].pow(exponent, precision), precision);
+        let mut terms = polynomial.term_values::<Self, _>(|i| &point[i], precision);
+        terms.try_fold(Self::default(), |sum, term| {
+            if precision >= POLLED_BITS {
+                control.check()?;
             }
             Ok(sum.add(&term, precision))
         })
@@ -228,6 +244,20 @@ impl Ball {
     }
 }
 
+impl Arithmetic for Ball {
+    fn rounded(value: &Rational, bits: u64) -> Self {
+        Self::rational(value, bits)
+    }
+
+    fn plus(self, other: &Self, bits: u64) -> Self {
+        self.add(other, bits)
+    }
+
+    fn times_power(self, base: &Self, exponent: u32, bits: u64) -> Self {
+        self.mul(&base.pow(exponent, bits), bits)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -253,6 +283,7 @@ mod tests {
                 &low * &low <= x && x <= root.upper() * root.upper()
             }));
             assert!(a.sign().is_none_or(|sign| sign == x.sign()));
+            assert_eq!(a.doubles(), Interval::between(&a.lower(), &a.upper()));
         }
     }
 }

@@ -6,6 +6,7 @@ use malachite::Rational;
 use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode;
 
+use crate::poly::Arithmetic;
 use crate::{Bounds, Polynomial};
 
 /// A product below this size is bounded by zero and this, which keeps clear of underflow.
@@ -60,13 +61,9 @@ impl Interval {
         }
     }
 
-    /// Holds the values of a polynomial where each variable is in its `range`.
+    /// The range of a polynomial, term by term.
     pub fn evaluate(polynomial: &Polynomial, range: impl Fn(usize) -> Self) -> Self {
-        polynomial.terms().fold(Self::ZERO, |sum, (monomial, coefficient)| {
-            sum + monomial
-                .powers()
-                .fold(Self::of(coefficient), |term, (i, e)| term * range(i).pow(e))
-        })
+        polynomial.term_values::<Self, _>(range, 0).fold(Self::ZERO, Add::add)
     }
 
     /// The reciprocals of the positive members, of which there must be some.
@@ -201,6 +198,22 @@ fn product_below(x: f64, y: f64) -> f64 {
 #[inline(always)]
 fn product_above(x: f64, y: f64) -> f64 {
     -product_below(-x, y)
+}
+
+impl Arithmetic for Interval {
+    fn rounded(value: &Rational, _: u64) -> Self {
+        Self::of(value)
+    }
+
+    #[inline(always)]
+    fn plus(self, other: &Self, _: u64) -> Self {
+        self + *other
+    }
+
+    #[inline(always)]
+    fn times_power(self, base: &Self, exponent: u32, _: u64) -> Self {
+        self * base.pow(exponent)
+    }
 }
 
 impl Add for Interval {

@@ -25,15 +25,13 @@ impl System {
     /// Judges `root` as a point of `face`. It may have been certified on another system.
     pub fn signs(&self, face: &[Side], root: &Certificate, control: &Control) -> Result<Signs> {
         let mut signs = Signs::default();
-        let is_bound = |row: &usize| self.bounds.get(*row).is_none_or(|range| !range.is_fixed());
-        for row in (0..self.functions.len()).filter(is_bound) {
+        for row in (0..self.size()).filter(|&row| !self.bounds[row].is_fixed()) {
             control.check_every(row)?;
             signs.record(row, self.sign_in_doubles(row, face, &root.enclosure));
         }
         let restricted =
             |row: usize| self.functions[row].specialize(|i| self.bounds[i].value(face[i]));
-        let vanishes =
-            |&row: &usize| face.get(row) != Some(&Side::Inside) && restricted(row).is_zero();
+        let vanishes = |&row: &usize| face[row] != Side::Inside && restricted(row).is_zero();
         (signs.vanishing, signs.doubtful) = signs.doubtful.into_iter().partition(vanishes);
         for bits in PRECISIONS {
             if signs.violated.is_empty() && !signs.doubtful.is_empty() {
@@ -49,9 +47,9 @@ impl System {
     }
 
     /// What a row's condition asks to be positive, or on a bound not negative.
-    pub fn margins(&self, row: usize, face: &[Side]) -> Vec<Polynomial> {
-        match face.get(row) {
-            Some(Side::Inside) => {
+    fn margins(&self, row: usize, face: &[Side]) -> Vec<Polynomial> {
+        match face[row] {
+            Side::Inside => {
                 let (x, range) = (Polynomial::variable(row), &self.bounds[row]);
                 range
                     .lower()
@@ -60,7 +58,7 @@ impl System {
                     .chain(range.upper().map(|u| u - &x))
                     .collect()
             }
-            Some(Side::Upper) => vec![-&self.functions[row]],
+            Side::Upper => vec![-&self.functions[row]],
             _ => vec![self.functions[row].clone()],
         }
     }
@@ -73,13 +71,13 @@ impl System {
         point: &[Interval],
     ) -> Option<Ordering> {
         let sign = |range: Interval| (!range.holds(0.0)).then(|| range.low.total_cmp(&0.0));
-        match face.get(row) {
-            Some(Side::Inside) => {
+        match face[row] {
+            Side::Inside => {
                 let above = self.bound(row, Side::Lower).map(|lower| point[row] - lower);
                 let below = self.bound(row, Side::Upper).map(|upper| upper - point[row]);
                 worst(above.into_iter().chain(below).map(sign))
             }
-            Some(Side::Upper) => sign(-self.enclose(row, point)),
+            Side::Upper => sign(-self.enclose(row, point)),
             _ => sign(self.enclose(row, point)),
         }
     }

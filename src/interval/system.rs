@@ -1,10 +1,11 @@
 //! Sparse polynomials laid out for evaluation in doubles and in intervals.
 
-use std::ops::Range;
+use std::ops::{Mul, Range};
 use std::sync::Arc;
 
 use super::Interval;
 use crate::matrix::Matrix;
+use crate::poly::Arithmetic;
 use crate::{Bounds, Polynomial, Side};
 
 /// A function for each variable, and after them any polynomials that must not be negative.
@@ -28,7 +29,7 @@ struct EnclosedTerm {
 struct VariablePower {
     variable: usize,
     exponent: u32,
-    /// Its derivative's place among the entries of the Jacobian.
+    /// Its derivative's place in its row of the Jacobian.
     entry: u32,
 }
 
@@ -37,11 +38,11 @@ impl System {
         let (mut rows, mut terms, mut factors) = (Vec::new(), Vec::new(), Vec::new());
         let (mut pattern, mut places) = (Matrix::new(bounds.len()), vec![None; bounds.len()]);
         for (i, function) in functions.iter().enumerate() {
-            let (mut columns, first) = (Vec::new(), pattern.values.len());
+            let mut columns = Vec::new();
             let mut place = |j: usize| {
                 *places[j].get_or_insert_with(|| {
                     columns.push(j);
-                    (first + columns.len() - 1) as u32
+                    columns.len() as u32 - 1
                 })
             };
             if i < bounds.len() {
@@ -90,64 +91,72 @@ impl System {
         self.term_values(row, point).map(f64::abs).sum()
     }
 
+    /// The range of one function on a box.
+    pub fn enclose(&self, row: usize, region: &[Interval]) -> Interval {
+        self.term_values(row, region).fold(Interval::ZERO, |sum, term| sum + term)
+    }
+
     /// About the entries of the Jacobian, in the order of `pattern`.
     pub fn jacobian(&self, point: &[f64], entries: &mut [f64]) {
         entries.fill(0.0);
-        for term in self.rows[..self.size()].iter().flat_map(|row| &self.terms[row.clone()]) {
-            let factors = &self.factors[term.factors.clone()];
-            for (k, own) in factors.iter().enumerate() {
-                let lowered = factors
-                    .iter()
-                    .enumerate()
-                    .map(|(j, f)| power(point[f.variable], f.exponent - u32::from(j == k)));
-                entries[own.entry as usize] +=
-                    term.near * f64::from(own.exponent) * lowered.product::<f64>();
-            }
-        }
-    }
-
-    /// The range of one function on a box.
-    pub fn enclose(&self, row: usize, region: &[Interval]) -> Interval {
-        self.terms[self.rows[row].clone()].iter().fold(Interval::ZERO, |sum, term| {
-            let factors = self.factors[term.factors.clone()].iter();
-            sum + factors
-                .fold(term.coefficient, |product, f| product * region[f.variable].pow(f.exponent))
-        })
+        (0..self.size())
+            .for_each(|row| self.add_gradient(row, point, &mut entries[self.pattern.span(row)]));
     }
 
     /// The ranges on a box of one row of the Jacobian, in the order of `pattern`.
     pub fn enclose_gradient(&self, row: usize, region: &[Interval]) -> Vec<Interval> {
-        let span = self.pattern.span(row);
-        let mut gradient = vec![Interval::ZERO; span.len()];
+        let mut gradient = vec![Interval::ZERO; self.pattern.span(row).len()];
+        self.add_gradient(row, region, &mut gradient);
+        gradient
+    }
+
+    #[inline]
+    fn add_gradient<D: Double>(&self, row: usize, point: &[D], entries: &mut [D]) {
         for term in &self.terms[self.rows[row].clone()] {
             let factors = &self.factors[term.factors.clone()];
             for (k, own) in factors.iter().enumerate() {
                 let lowered = factors
                     .iter()
                     .enumerate()
-                    .map(|(j, f)| region[f.variable].pow(f.exponent - u32::from(j == k)));
-                let slope = lowered.fold(term.coefficient * f64::from(own.exponent), |a, b| a * b);
-                let entry = &mut gradient[own.entry as usize - span.start];
-                *entry = *entry + slope;
+                    .map(|(j, f)| (point[f.variable], f.exponent - u32::from(j == k)));
+                let slope =
+                    (D::coefficient(term) * f64::from(own.exponent)).times_powers(lowered, 0);
+                entries[own.entry as usize] = slope.plus(&entries[own.entry as usize], 0);
             }
         }
-        gradient
     }
 
-    fn term_values(&self, row: usize, point: &[f64]) -> impl Iterator<Item = f64> {
-        self.terms[self.rows[row].clone()].iter().map(|term| {
-            let factors = self.factors[term.factors.clone()].iter();
-            factors.fold(term.near, |product, f| product * power(point[f.variable], f.exponent))
+    /// On a face of the orthant most terms have a factor of zero, and those are left out.
+    #[inline]
+    fn term_values<D: Double>(&self, row: usize, point: &[D]) -> impl Iterator<Item = D> {
+        self.terms[self.rows[row].clone()].iter().filter_map(|term| {
+            self.factors[term.factors.clone()].iter().try_fold(
+                D::coefficient(term),
+                |product, f| {
+                    (point[f.variable] != D::ZERO)
+                        .then(|| product.times_power(&point[f.variable], f.exponent, 0))
+                },
+            )
         })
     }
 }
 
-#[inline]
-fn power(x: f64, exponent: u32) -> f64 {
-    match exponent {
-        0 => 1.0,
-        1 => x,
-        2 => x * x,
-        _ => x.powi(exponent as i32),
+/// The kinds of number for which coefficients are kept ready.
+trait Double: Arithmetic + Copy + PartialEq + Mul<f64, Output = Self> {
+    const ZERO: Self;
+    fn coefficient(term: &EnclosedTerm) -> Self;
+}
+
+impl Double for f64 {
+    const ZERO: Self = 0.0;
+    fn coefficient(term: &EnclosedTerm) -> Self {
+        term.near
+    }
+}
+
+impl Double for Interval {
+    const ZERO: Self = Self::ZERO;
+    fn coefficient(term: &EnclosedTerm) -> Self {
+        term.coefficient
     }
 }

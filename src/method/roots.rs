@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Harvest;
 use crate::answer::{Embedding, FaceAlgebra, Location, Sample};
-use crate::interval::IsolatedRoot;
+use crate::interval::{Interval, IsolatedRoot};
 use crate::problem::Face;
 use crate::{Bounds, Control, Polynomial};
 
@@ -33,10 +33,13 @@ impl FaceRoots {
     }
 }
 
+/// A root, after the range there of a linear form, by which nearly all others differ from it at once.
+type Keyed = (Interval, Arc<dyn IsolatedRoot>);
+
 /// The roots and the faces that the rounds of one search have reported.
 #[derive(Default)]
 pub(crate) struct Ledger {
-    roots: BTreeMap<Face, Vec<Arc<dyn IsolatedRoot>>>,
+    roots: BTreeMap<Face, Vec<Keyed>>,
     /// The faces that are to be solved whole.
     pub closed: BTreeSet<Face>,
 }
@@ -47,16 +50,18 @@ impl Ledger {
         self.closed.insert(face.clone()).then(|| face.clone())
     }
 
-    /// What is new in a harvest.  A root that cannot be told from a known one closes its face.
+    /// What is new in a harvest. A root that cannot be told from a known one closes its face.
     pub fn sift(&mut self, Harvest { roots, mut faces }: Harvest) -> Harvest {
         let mut fresh = Vec::new();
         for root in roots {
             let known = self.roots.entry(root.face().clone()).or_default();
+            let key = root.enclosure().iter().fold(Interval::ZERO, |key, &x| key * 0.7 + x);
+            let near = known.iter().filter(|other| other.0.meets(key));
             let mut compared =
-                known.iter().map(|other| root.coincides(&**other, &Control::new()).ok().flatten());
+                near.map(|other| root.coincides(&*other.1, &Control::new()).ok().flatten());
             match compared.find(|&same| same != Some(false)) {
                 None => {
-                    known.push(Arc::clone(&root));
+                    known.push((key, Arc::clone(&root)));
                     fresh.push(root);
                 }
                 Some(None) => faces.push(root.face().clone()),

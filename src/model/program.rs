@@ -89,7 +89,13 @@ impl Program {
         let constraints = || self.equalities.iter().chain(&self.inequalities);
         let weighted = constraints().zip(size..).map(|(c, j)| c * Polynomial::variable(j));
         let lagrangian = &self.objective - weighted.sum::<Polynomial>();
-        let functions = lagrangian.gradient(size).into_iter().chain(constraints().cloned());
+        let mut gradient = vec![Polynomial::default(); size];
+        lagrangian
+            .gradient()
+            .into_iter()
+            .filter(|entry| entry.0 < size)
+            .for_each(|(i, slope)| gradient[i] = slope);
+        let functions = gradient.into_iter().chain(constraints().cloned());
         let counts =
             [("x", size), ("lambda", self.equalities.len()), ("mu", self.inequalities.len())];
         let names = counts

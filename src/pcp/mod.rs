@@ -163,7 +163,7 @@ impl Pcp {
         Error::check_size("the length of the point", self.variables().len(), point.len())?;
         let mut values = point.to_vec();
         for Helper { operation, argument } in &self.statement.visible().definitions {
-            values.push(operation.estimate(argument.estimate(&values)));
+            values.push(operation.estimate(argument.at(&values)));
         }
         Ok(values)
     }

@@ -13,6 +13,7 @@
 pub(crate) mod arithmetic;
 mod display;
 mod division;
+mod evaluation;
 mod gcd;
 pub(crate) mod integer;
 mod multivariate;
@@ -20,6 +21,7 @@ mod operators;
 mod univariate;
 
 pub use crate::text::{Float, rational};
+pub(crate) use evaluation::Arithmetic;
 pub use multivariate::{Polynomial, variables};
 pub use univariate::Univariate;
 

@@ -3,8 +3,6 @@
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Content, Pow, Reciprocal};
 use malachite::base::num::basic::traits::{One, Zero};
-use malachite::base::num::conversion::traits::RoundingFrom;
-use malachite::base::rounding_modes::RoundingMode;
 use malachite::rational::rational_vector::RationalVector;
 
 use super::arithmetic;
@@ -144,16 +142,16 @@ impl Polynomial {
         }))
     }
 
-    /// The derivatives in the first `count` variables, in one pass over the terms.
-    pub(crate) fn gradient(&self, count: usize) -> Vec<Self> {
-        let mut terms = vec![Vec::new(); count];
+    /// The derivatives that are not zero, each with its variable, in one pass over the terms.
+    pub(crate) fn gradient(&self) -> Vec<(usize, Self)> {
+        let mut terms = std::collections::BTreeMap::<usize, Vec<_>>::new();
         for (monomial, coefficient) in self.terms() {
-            for (i, exponent) in monomial.powers().filter(|power| power.0 < count) {
-                let rest = monomial.checked_div(&Monomial::power(i, 1));
-                terms[i].extend(rest.map(|rest| (rest, coefficient * Rational::from(exponent))));
+            for (i, exponent) in monomial.powers() {
+                let rest = monomial.checked_div(&Monomial::power(i, 1)).unwrap_or_default();
+                terms.entry(i).or_default().push((rest, coefficient * Rational::from(exponent)));
             }
         }
-        terms.into_iter().map(Self::merged).collect()
+        terms.into_iter().map(|(i, terms)| (i, Self::merged(terms))).collect()
     }
 
     /// The value at `point`.
@@ -227,24 +225,6 @@ impl Polynomial {
             [(m, c)] if m.degree() == 1 && *c == 1 => m.powers().next().map(|power| power.0),
             _ => None,
         }
-    }
-
-    /// The value at a point that has a coordinate for every variable.
-    pub(crate) fn at(&self, point: &[Rational]) -> Rational {
-        let term = |(monomial, coefficient): (&Monomial, &Rational)| {
-            let powers = monomial.powers().map(|(i, e)| (&point[i]).pow(u64::from(e)));
-            powers.fold(coefficient.clone(), |product, power| product * power)
-        };
-        self.terms().map(term).sum()
-    }
-
-    /// The value in doubles, at a point that has a coordinate for every variable.
-    pub(crate) fn estimate(&self, point: &[f64]) -> f64 {
-        let term = |(monomial, coefficient): (&Monomial, &Rational)| {
-            let powers = monomial.powers().map(|(i, e)| point[i].powf(e.into()));
-            f64::rounding_from(coefficient, RoundingMode::Nearest).0 * powers.product::<f64>()
-        };
-        self.terms().map(term).sum()
     }
 
     pub(crate) fn constant_term(&self) -> Rational {

@@ -94,9 +94,7 @@ impl Real {
             Repr::Value(value) => value.approximate(),
             _ => None,
         };
-        let enclosed = || {
-            self.enclose(64, control).map(|ball| Interval::between(&ball.lower(), &ball.upper()))
-        };
+        let enclosed = || self.enclose(64, control).map(|ball| ball.doubles());
         let Interval { low, high } = quick.map_or_else(enclosed, Ok)?;
         Ok(learned.map_or((low, high), |learned| *learned.doubles.get_or_init(|| (low, high))))
     }

@@ -17,7 +17,7 @@ use super::{Real, Root};
 use crate::interval::Ball;
 use crate::{Control, Error, Result};
 
-/// A few doubles in a hundred are as near as their last place to a fraction whose numerator times
+/// About one double in a hundred is as near as their last place to a fraction whose numerator times
 /// denominator is below this.
 pub(crate) const SHORT_FRACTION: f64 = 1e13;
 
@@ -174,7 +174,8 @@ pub(crate) fn simple_guess(ball: &Ball, bits: u64) -> Option<Rational> {
 /// Whether a fraction whose numerator times denominator is below `shortness` seems to lie between
 /// two doubles.
 pub(crate) fn looks_rational((low, high): (f64, f64), shortness: f64) -> bool {
-    let (x, slack) = (high.abs(), 2.0 * (high - low) + 4.0 * f64::EPSILON * high.abs());
+    // Rounding keeps a quotient between the doubles that it is between.
+    let (x, slack) = (high.abs(), high - low);
     // The convergents of the continued fraction of x.
     let (mut rest, mut previous, mut current) = (x, (0.0, 1.0), (1.0, 0.0));
     while current.0 * current.1 < shortness {

@@ -228,7 +228,7 @@ fn input_at_a_limit_is_read_on_a_small_stack() {
         assert_eq!(nested("0 x1^(", ")").parse(), Ok(Polynomial::default()));
         assert_eq!(in_xy(&("-".repeat(100_000) + "x^10000")).unwrap(), "x^10000");
         assert_eq!(
-            "(x1 + 1)^1001".parse::<Polynomial>().unwrap().at(&[(-3).into()]),
+            "(x1 + 1)^1001".parse::<Polynomial>().unwrap().at(&[Rational::from(-3)]),
             -(Rational::from(2) << 1000u32)
         );
         assert_eq!(in_xy(&"9".repeat(100_000)), in_xy("1e99999*9 + (1e99999 - 1)"));

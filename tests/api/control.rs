@@ -70,6 +70,23 @@ fn what_was_found_comes_back_marked_partial() {
 }
 
 #[test]
+fn a_large_game_is_stopped_within_its_first_supports() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let game =
+        Game::new(&[10; 5], (0..100_000).map(|_| [(); 5].map(|()| random.u16(..1000)))).unwrap();
+    let (handle, reports) = (Cancellation::new(), Arc::new(Mutex::new(0)));
+    let count = Arc::clone(&reports);
+    let control = Control::new().cancellation(&handle.clone()).progress(move |progress| {
+        if progress.stage() == Stage::Faces {
+            *count.lock().unwrap() += 1;
+            handle.cancel();
+        }
+    });
+    let stopped = game.equilibria_with(&control);
+    assert_eq!((stopped.solutions().status(), *reports.lock().unwrap()), (Status::Undecided, 1));
+}
+
+#[test]
 fn a_stop_loses_no_point_of_a_very_long_list() {
     // All 3^10 solutions are found by the time of the last report.
     let partial = cancelled_in(crowded(10, 1), Stage::Search, 10_000).solutions().unwrap();

@@ -160,17 +160,36 @@ fn a_change_to_any_digit_of_a_saved_job_is_refused() {
 }
 
 #[test]
-fn jobs_of_version_1_are_finished() {
-    let jobs: Vec<Vec<Job>> = serde_json::from_str(include_str!("../data/jobs-1.json")).unwrap();
-    let counts = jobs.into_iter().map(|mut parts| {
-        for part in &mut parts {
-            assert!(!part.is_finished());
-            part.work(&Control::new()).unwrap();
-        }
-        let set = merge(&parts, &Control::new()).unwrap().solutions().clone();
-        (set.points().len(), set.completeness())
-    });
-    assert_eq!(Vec::from_iter(counts), [2, 3, 15, 3].map(|count| (count, Completeness::Proved)));
+fn jobs_of_each_version_are_finished() {
+    for saved in [include_str!("../data/jobs-1.json"), include_str!("../data/jobs-2.json")] {
+        let jobs: Vec<Vec<Job>> = serde_json::from_str(saved).unwrap();
+        let counts = jobs.into_iter().map(|mut parts| {
+            for part in &mut parts {
+                assert!(!part.is_finished() && !part.is_widened());
+                part.work(&Control::new()).unwrap();
+            }
+            let set = merge(&parts, &Control::new()).unwrap().solutions().clone();
+            (set.points().len(), set.completeness())
+        });
+        assert_eq!(
+            Vec::from_iter(counts),
+            [2, 3, 15, 3].map(|count| (count, Completeness::Proved))
+        );
+    }
+}
+
+/// Its cells have a coordinate for each power of a denominator, and presolve now leaves one.
+#[test]
+fn a_job_whose_cells_cannot_be_carried_over_is_widened() {
+    let mut parts: [Job; 2] =
+        serde_json::from_str(include_str!("../data/jobs-1-quotients.json")).unwrap();
+    assert_eq!(
+        parts.each_ref().map(|part| (part.is_finished(), part.is_widened())),
+        [(true, true), (false, true)]
+    );
+    parts[1].work(&Control::new()).unwrap();
+    let answer = merge(&parts.each_ref().map(saved), &Control::new()).unwrap();
+    assert_eq!((answer.solutions().points().len(), answer.solutions().stopped_by()), (2, None));
 }
 
 #[cfg(feature = "cli")]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::curve::Curve;
 use crate::interval::Interval;
+use crate::poly::Arithmetic;
 use crate::{Control, Polynomial, Result};
 
 /// Terms in one variable are taken together up to this degree, since their turns are found exactly.
@@ -48,7 +49,7 @@ impl Part {
             Self::Linear(i, slope) => *slope * ranges[*i],
             Self::Curve(curve) => curve.range(ranges[curve.variable]),
             Self::Product(c, powers) => {
-                powers.iter().fold(*c, |all, &(i, e)| all * ranges[i].pow(e))
+                c.times_powers(powers.iter().map(|&(i, e)| (ranges[i], e)), 0)
             }
         }
     }

@@ -3,8 +3,6 @@
 use malachite::Rational;
 
 use crate::interval::{Interval, System};
-use crate::order::Monomial;
-use crate::sorting::Arrange;
 use crate::{Bounds, Control, Polynomial, Result, Side};
 
 /// How far from their bounds the points are at which the Jacobian is looked at.
@@ -24,7 +22,8 @@ impl Jacobian {
             control.check_every(i)?;
             rows.push((
                 i,
-                gradient(function)
+                function
+                    .gradient()
                     .into_iter()
                     .filter(|entry| !bounds[entry.0].is_fixed())
                     .collect(),
@@ -76,27 +75,6 @@ impl Jacobian {
         };
         crate::matrix::strong_components(&links).into_iter().map(block).collect()
     }
-}
-
-/// The derivatives that are not zero, in one pass over the terms.
-pub(super) fn gradient(function: &Polynomial) -> Vec<(usize, Polynomial)> {
-    let mut terms = Vec::new();
-    for (monomial, coefficient) in function.terms() {
-        for (j, exponent) in monomial.powers() {
-            let lowered = monomial.checked_div(&Monomial::power(j, 1)).unwrap_or_default();
-            terms.push((j, lowered, coefficient * Rational::from(exponent)));
-        }
-    }
-    terms.arrange_by_key(|term| term.0);
-    let derivative = |terms: &mut [(usize, Monomial, Rational)]| {
-        (
-            terms[0].0,
-            Polynomial::from_terms(
-                terms.iter_mut().map(|t| (std::mem::take(&mut t.1), std::mem::take(&mut t.2))),
-            ),
-        )
-    };
-    terms.chunk_by_mut(|a, b| a.0 == b.0).map(derivative).collect()
 }
 
 /// For each variable, the sign that its row must be given if that shows at a few points of the box:

@@ -5,7 +5,6 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Height;
 use malachite::base::num::basic::traits::{One, Zero};
 
-use super::jacobian::gradient;
 use crate::interval::Ball;
 use crate::order::Monomial;
 use crate::problem::termwise;
@@ -77,7 +76,7 @@ fn unlinked_parts(polynomial: &Polynomial) -> Vec<Polynomial> {
 
 /// A linear form and a polynomial in the first variable whose composition this is, if there are such.
 pub(super) fn ridge(polynomial: &Polynomial) -> Option<(Polynomial, Polynomial)> {
-    let derivatives = gradient(polynomial);
+    let derivatives = polynomial.gradient();
     let (first, reference) = derivatives.first()?;
     let summands = derivatives
         .iter()

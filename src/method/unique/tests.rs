@@ -152,7 +152,7 @@ fn what_is_proved_moves_with_some_variable_at_random_points() {
         let pcp: crate::Pcp = text.parse().unwrap();
         let values = |point: [f64; 2]| {
             let symbols = pcp.symbols_at(&point).unwrap();
-            [0, 1].map(|i| pcp.functions()[i].estimate(&symbols))
+            [0, 1].map(|i| pcp.functions()[i].at(&symbols))
         };
         proved += 1;
         for _ in 0..30 {

@@ -81,10 +81,13 @@ fn theorems_hold_for_functions_of_a_shared_sum() {
 
 #[test]
 fn what_no_theorem_settles_is_solved_in_the_users_symbols() {
-    // Each firm makes (t − 1)(t − 2)(t − 3) + t, where t is the mean: three equilibria.
+    // Each firm makes t + (t − 1)(t − 2)(t − 3), where t is the mean, or nothing if that is negative.
     let pcp = market(80, |i| format!("q{i} - (Q/80 - 1)*(Q/80 - 2)*(Q/80 - 3) - Q/80"));
-    let stopped = pcp.timeout(std::time::Duration::from_millis(300)).solutions().unwrap();
-    assert!(stopped.status() == Status::Undecided || stopped.points().len() == 3);
+    let set = pcp.solutions().unwrap();
+    assert_eq!(
+        Vec::from_iter(set.points().iter().map(|point| point.to_f64()[79])),
+        [0.0, 1.0, 2.0, 3.0]
+    );
 
     let simplex = market(80, |i| format!("Q - 1 + {}", u8::from(i > 1)));
     let set = simplex.solutions().unwrap();
