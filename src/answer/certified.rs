@@ -73,12 +73,14 @@ impl Certified {
         }
     }
 
-    /// Finds neighbouring doubles around each coordinate, which also shows that refinement works.
+    /// Finds close doubles around each coordinate, which also shows that refinement works.
     pub fn sharpen(&self, control: &Control) -> Result<&[Interval]> {
         if let Some(known) = self.doubles.get() {
             return Ok(known);
         }
-        let balls = self.root.enclose(DOUBLE_BITS, control)?;
+        // Only for a large point is refining again dearer than a few spare bits.
+        let bits = if self.is_large() { DOUBLE_BITS } else { f64::MANTISSA_DIGITS.into() };
+        let balls = self.root.enclose(bits, control)?;
         let doubles = balls.iter().map(Ball::doubles);
         Ok(self.doubles.get_or_init(|| doubles.collect()))
     }
