@@ -2,6 +2,7 @@
 
 use super::{Graph, Node};
 use crate::Polynomial;
+use crate::poly::arithmetic::terms_of_power;
 
 /// Problems with up to this many variables are for the dense search and the algebra, which expand.
 const FEW_VARIABLES: usize = 24;
@@ -76,13 +77,8 @@ impl Graph {
     fn gains(&self, usage: &[Usage]) -> Vec<f64> {
         let (mut lengths, mut gains) = (vec![1.0; self.variables], Vec::new());
         for (node, usage) in self.nodes().zip(usage) {
-            let expanded = |sum: &Polynomial| {
-                let terms = sum.terms().map(|term| {
-                    term.0.powers().map(|(i, e)| terms_of_power(lengths[i], e)).product::<f64>()
-                });
-                terms.sum()
-            };
-            let length = if let Node::Sum(sum) = node { expanded(sum) } else { 1.0 };
+            let length =
+                if let Node::Sum(sum) = node { sum.terms_after(|i| lengths[i]) } else { 1.0 };
             let gain = usage.copies * (terms_of_power(length, usage.highest_power) - 1.0) - length;
             gains.push(if gain > TERMS_PER_HELPER { gain } else { 0.0 });
             lengths.push(if gain > TERMS_PER_HELPER { 1.0 } else { length });
@@ -92,14 +88,5 @@ impl Graph {
 
     fn polynomials<'a>(&'a self, rows: &'a [&Polynomial]) -> impl Iterator<Item = &'a Polynomial> {
         self.nodes().flat_map(Node::arguments).chain(rows.iter().copied())
-    }
-}
-
-/// Of a sum of `length` terms, at most.
-fn terms_of_power(length: f64, exponent: u32) -> f64 {
-    if length <= 1.0 {
-        1.0
-    } else {
-        (0..exponent).map(f64::from).map(|k| (length + k) / (k + 1.0)).product()
     }
 }

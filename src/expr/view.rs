@@ -19,7 +19,7 @@ pub(crate) struct Refusal {
     /// Where the reader met the node at fault.
     pub at: usize,
     /// Its exponent, or 1.
-    pub exponent: Rational,
+    pub exponent: Box<Rational>,
 }
 
 pub(super) struct View {
@@ -54,7 +54,11 @@ impl Graph {
                 Some(Node::Power(_, exponent)) => exponent.clone(),
                 _ => Rational::from(1),
             };
-            Refusal { error, at: vertex.map_or(0, |vertex| vertex.at), exponent }
+            Refusal {
+                error,
+                at: vertex.map_or(0, |vertex| vertex.at),
+                exponent: Box::new(exponent),
+            }
         })?;
         let mut helpers = Vec::from_iter(view.helpers);
         helpers.arrange_by_key(|helper| helper.1);

@@ -50,3 +50,12 @@ pub(crate) fn power<T: Clone>(
         try_power(base, exponent, one, |a, b| Ok::<_, std::convert::Infallible>(product(a, b)));
     power
 }
+
+/// Of a sum of `length` terms, at most.
+pub(crate) fn terms_of_power(length: f64, exponent: u32) -> f64 {
+    if length <= 1.0 {
+        1.0
+    } else {
+        (0..exponent).map(f64::from).map(|k| (length + k) / (k + 1.0)).product()
+    }
+}

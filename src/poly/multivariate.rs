@@ -197,6 +197,14 @@ impl Polynomial {
         self.compose(|i| map[i].clone())
     }
 
+    /// At most the terms that it has once each variable `i` is a sum of `length(i)` terms.
+    pub(crate) fn terms_after(&self, length: impl Fn(usize) -> f64) -> f64 {
+        let expanded = |m: &Monomial| {
+            m.powers().map(|(i, e)| arithmetic::terms_of_power(length(i), e)).product::<f64>()
+        };
+        self.terms().map(|term| expanded(term.0)).sum()
+    }
+
     /// With the variables numbered anew, in the same order.
     pub(crate) fn renamed(&self, index: impl Fn(usize) -> usize) -> Self {
         self.renumbered(&index)

@@ -38,6 +38,7 @@ impl Problem {
     }
 
     /// With the functions of a game written out.
+    #[cfg(feature = "serde")]
     pub fn spelled_out(&self) -> Cow<'_, Self> {
         self.game.as_ref().map_or(Cow::Borrowed(self), |game| {
             let functions = game.shortfalls(&vec![Side::Inside; self.size()]);

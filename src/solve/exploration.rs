@@ -171,8 +171,10 @@ impl Exploration {
                     self.points.entry(root.face().clone()).or_default().push(point);
                     self.count += 1;
                 }
-                Err(reason) if reason.is_fatal() => outcome = Err(reason),
-                Err(_) => self.waiting.extend(self.ledger.close(root.face())),
+                Err(reason) => {
+                    self.waiting.extend(self.ledger.close(root.face()));
+                    outcome = if reason.is_fatal() { Err(reason) } else { outcome };
+                }
             }
         }
         outcome

@@ -72,8 +72,10 @@ impl Findings {
         self.goal == Goal::Any && !self.points.is_empty()
     }
 
+    /// A job cannot save work that was given up, so there any stop is the end, and its reason stands.
     pub fn ends_the_run(&self) -> bool {
-        self.is_satisfied() || self.stop.as_ref().is_some_and(|stop| stop.reason.is_fatal())
+        self.is_satisfied()
+            || self.stop.as_ref().is_some_and(|stop| stop.reason.is_fatal() || self.log.is_some())
     }
 
     /// Takes a point of `frame` to the gate. Presolve turns some equations into side conditions of

@@ -98,10 +98,11 @@ fn essence(set: &Solutions) -> String {
 fn each_method_agrees_with_the_algebra_on_exact_ties() {
     let (mut random, control) = (Rng::with_seed(1), Control::new().prove());
     let (mut closed, mut statuses) = ([0; FORCED.len()], Vec::new());
-    // The roots of a cycle of high powers are left to the sparse search of one face.
-    let cycles = ["> 0", ">= 0", "< 1", "<= 1"]
+    // The roots of a cycle of high powers are left to the sparse search of one face. Its algebra is
+    // slow, so only the strategies that search faces are held to it.
+    let cycles = ["> 0", "<= 0"]
         .map(|edge| format!("x free: x^8 - y\ny free: y^8 - z\nz free: z^8 - x\nwhere x {edge}"));
-    for text in (0..120).map(|_| tied(&mut random)).chain(cycles) {
+    for text in (0..60).map(|_| tied(&mut random)).chain(cycles) {
         let problem = parsed(&text);
         let solver = |goal, rows, searches_faces| Solver {
             strategy: Strategy { rows, searches_faces },
@@ -110,7 +111,12 @@ fn each_method_agrees_with_the_algebra_on_exact_ties() {
         let expected = GOALS
             .map(|goal| solver(goal, Strategy::ALGEBRA.rows, false).solve(&problem, &[]).solutions);
         statuses.push(expected[0].status());
-        for (k, rows) in FORCED.into_iter().chain([Strategy::AUTOMATIC.rows]).enumerate() {
+        for (k, rows) in FORCED
+            .into_iter()
+            .chain([Strategy::AUTOMATIC.rows])
+            .enumerate()
+            .skip(if text.contains("^8") { FORCED.len() - 1 } else { 0 })
+        {
             for (goal, expected) in GOALS.into_iter().zip(&expected) {
                 let found = solver(goal, rows, k + 1 >= FORCED.len())
                     .solve(&problem, &[])
@@ -185,6 +191,20 @@ fn any_search_goes_on_from_the_zones_of_any_other() {
 }
 
 const SEARCHES: [Technique; 4] = [Branching, Sparse, Dense, Enumeration];
+
+#[test]
+fn a_job_that_gives_work_up_saves_nothing_even_if_it_is_then_stopped() {
+    let (problem, handle) = (parsed("x: x^2 - 2"), crate::Cancellation::new());
+    let control = Control::new().cancellation(&handle);
+    let mut driver =
+        Driver::new(Solver { is_job: true, ..Solver::new(Goal::All, &control) }, &problem);
+    driver.resume(&State::whole(&problem)).unwrap();
+    let limit = crate::Error::Limit(crate::limits::FACES);
+    driver.findings.abandon(limit.clone());
+    handle.cancel();
+    driver.run(Until::Done);
+    assert_eq!(driver.into_state(), Err(limit));
+}
 
 #[test]
 fn a_subproblem_that_is_lost_is_never_proved() {

@@ -112,7 +112,7 @@ impl DenseSearch {
             let cap = cap && has(cell.sides.upper, i) && cell.high[i] >= 1.0;
             cell.sides.lower &= !(u64::from(!floor) << i);
             cell.sides.upper &= !(u64::from(!cap) << i);
-            if !zone.sides[i].has(Side::Inside) && !(floor && cap) {
+            if !(zone.sides[i].has(Side::Inside) || floor && cap) {
                 (floor || cap).then_some(())?;
                 cell.sides = cell.sides.pinned(i, cap);
                 (cell.low[i], cell.high[i]) = (f64::from(cap), f64::from(cap));

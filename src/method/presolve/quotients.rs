@@ -4,8 +4,12 @@ use std::collections::HashMap;
 
 use super::Reduced;
 use crate::expr::Operation;
+use crate::order::Monomial;
 use crate::problem::Problem;
-use crate::{Control, Polynomial, Rational, Result, Side};
+use crate::{Control, Polynomial, Rational, Result, Side, limits};
+
+/// The helpers stay apart if merging would add more terms than this, which take some milliseconds.
+const ADDED_TERMS: f64 = 5000.0;
 
 /// A helper that is 1/(`factor`·b^`exponent`), for some base b.
 struct Quotient {
@@ -54,15 +58,26 @@ pub(crate) fn merge_quotients(problem: &Problem, control: &Control) -> Result<Op
     if !is_gone.contains(&true) {
         return Ok(None);
     }
+    let mut added = 0.0;
+    let mut put_in = |p: &Polynomial, images: &[Polynomial]| {
+        added += p.terms_after(|i| images[i].terms().len() as f64) - p.terms().len() as f64;
+        let degree = |m: &Monomial| {
+            m.powers().map(|(i, e)| u64::from(e) * u64::from(images[i].degree())).sum::<u64>()
+        };
+        (added <= ADDED_TERMS && p.terms().all(|term| limits::DEGREE.check(degree(term.0)).is_ok()))
+            .then(|| p.after(images))
+    };
     // A base holds only earlier helpers, whose images are final.
     for i in (0..images.len()).filter(|&i| is_gone[i]) {
-        images[i] = images[i].after(&images);
+        let Some(image) = put_in(&images[i], &images) else { return Ok(None) };
+        images[i] = image;
     }
-    let function = |(f, &is_gone): (&Polynomial, _)| {
-        if is_gone { Polynomial::default() } else { f.after(&images) }
-    };
-    let functions: Vec<_> = problem.functions.iter().zip(&is_gone).map(function).collect();
-    let selection = problem.selection.map(|g| g.after(&images));
+    let (mut functions, mut selection) = (problem.functions.clone(), problem.selection.clone());
+    (0..functions.len()).filter(|&i| is_gone[i]).for_each(|i| functions[i] = Polynomial::default());
+    for p in functions.iter_mut().chain(selection.lists_mut().into_iter().flatten()) {
+        let Some(merged) = put_in(p, &images) else { return Ok(None) };
+        *p = merged;
+    }
     let gone = images
         .into_iter()
         .zip(is_gone)

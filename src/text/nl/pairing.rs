@@ -52,7 +52,11 @@ pub(super) fn problem(
             constraint,
         );
     }
-    pairing.pair_stand_ins().map_err(|error| Refusal { error, at: 0, exponent: 1.into() })?;
+    pairing.pair_stand_ins().map_err(|error| Refusal {
+        error,
+        at: 0,
+        exponent: Box::new(1.into()),
+    })?;
     pairing.pair_multipliers();
     pairing.pair_by_occurrence();
     Ok(Problem { names, start, ..pairing.finish() })

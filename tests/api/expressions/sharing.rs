@@ -144,6 +144,12 @@ fn the_powers_of_one_denominator_are_one_quotient() {
 }
 
 #[test]
+fn quotients_stay_apart_if_merging_would_expand_a_high_power() {
+    let text = "let b = x + y + z + w + 1; x: x - 1/b^2 - (1/b^3)^600; y: y - 1/b^2; z: z - 1/b^2; w: w - 1/b^2";
+    assert_eq!(listed(pcp(text).first_solution()), "(0.250000, 0.250000, 0.250000, 0.250000)");
+}
+
+#[test]
 fn a_piece_is_printed_by_the_users_own_functions() {
     let random = &mut Rng::with_seed(1);
     let long = Vec::from_iter((0..9).map(|k| format!("(x + y + z + {k})^3/{}", random.u8(1..))))
