@@ -235,4 +235,12 @@ pub enum Stage {
     Proof,
     /// Deciding whether a point is isolated; counts the strata that it is held against.
     Isolation,
+    /// Exact simplification of a problem; counts nothing.
+    Presolve,
+    /// Testing the hypotheses of the theorems; counts nothing.
+    Theorem,
+    /// The local solver; counts its attempts.
+    Locating,
+    /// The proof that a solution is where the local solver ended; counts the same attempts.
+    Certifying,
 }

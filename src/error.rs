@@ -80,6 +80,11 @@ pub enum Error {
     /// The call was stopped before it had an answer.
     #[error(transparent)]
     Interrupted(#[from] Interruption),
+    /// Only algebra could answer, and an elementary function or a real exponent is in the way.
+    #[error(
+        "this needs algebra, which has no meaning for exp, log, sin and their kin, or for a real exponent"
+    )]
+    NotAlgebraic,
     /// Two parts of this crate disagree, so one has a fault. It is reported in place of an answer
     /// that might be wrong.
     #[error("polycp contradicts itself, which is a bug to report: {0}")]

@@ -103,7 +103,7 @@ pub use poly::{Polynomial, variables};
 pub use problem::{Bounds, Side};
 pub use real::Real;
 pub use representation::Representation;
-pub use solve::{Completeness, Solution, Solutions, Status};
+pub use solve::{Completeness, NearSolution, Solution, Solutions, Status};
 
 /// Compiles and runs the examples in the README and the manual.
 #[cfg(doctest)]

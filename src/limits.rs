@@ -24,8 +24,8 @@ pub const VARIABLES: Limit = Limit::new("the number of variables", 100_000);
 /// The total degree of a polynomial, and so each exponent.
 pub const DEGREE: Limit = Limit::new("the degree", 10_000);
 
-/// The size of a file or of a text to parse: 16 MiB.
-pub const FILE_SIZE: Limit = Limit::new("the file size in bytes", 1 << 24);
+/// The size of a file or of a text to parse: 128 MiB.
+pub const FILE_SIZE: Limit = Limit::new("the file size in bytes", 1 << 27);
 
 /// How many brackets may be open at once. An unoptimised build then needs under 2 MB of stack.
 pub const NESTING: Limit = Limit::new("the nesting of brackets", 100);
@@ -34,7 +34,7 @@ pub const NESTING: Limit = Limit::new("the nesting of brackets", 100);
 pub const DIGITS: Limit = Limit::new("the digits of a number", 100_000);
 
 /// The terms of all the sums in one text, with like terms not yet merged.
-pub const TERMS: Limit = Limit::new("the number of expanded terms", 2_000_000);
+pub const TERMS: Limit = Limit::new("the number of expanded terms", 4_000_000);
 
 /// The arithmetic that reading one text may take, in steps of some nanoseconds each.
 ///
@@ -81,6 +81,10 @@ pub const FACES: Limit = Limit::new("the number of faces left to the algebra", 1
 
 /// The points of one solution set times its variables. Past it, the set is undecided.
 pub const COORDINATES: Limit = Limit::new("the number of coordinates listed", 10_000_000);
+
+/// The bits to which two numbers are compared, if they may not be algebraic and nothing shows them equal.
+pub const PRECISION: Limit =
+    Limit::new("the bits that tell apart numbers which may not be algebraic", 2048);
 
 /// The parts that one split of a job makes.
 pub const PARTS: Limit = Limit::new("the number of parts of one split", 10_000);

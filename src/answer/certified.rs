@@ -29,6 +29,9 @@ const CHEAP_BEZOUT: f64 = 64.0;
 /// The most unknowns of a face whose algebra is tried for the sake of a digit.
 const PRINTED_UNKNOWNS: usize = 12;
 
+/// The most unknowns of a face whose equations are combined for the sake of a digit or a fraction.
+const ELIMINATED_UNKNOWNS: usize = 1000;
+
 /// A point of the algebra that still cannot be placed at this precision is not the certified one.
 const MOST_MATCHING_BITS: u64 = 1 << 16;
 
@@ -142,19 +145,11 @@ impl Certified {
         let square = self.algebra.square();
         let most = square.unknowns.len().saturating_sub(1);
         let most = if effort == Effort::Glance { most.min(SMALL) } else { most };
-        let Some((unknowns, equations)) = square.part(function.occurring(), most) else {
+        let Some((unknowns, places)) = square.part(function.occurring(), most) else {
             return Ok(None);
         };
         let function = Arc::new(renumber(function, &unknowns));
-        let known = locked(&self.exact().parts).get(&unknowns).cloned();
-        let root = match known {
-            Some(root) => root,
-            None => {
-                let part = Arc::new(FaceAlgebra::free(equations));
-                let root = part.certify_around(self, &unknowns, control)?.map(|found| found.1);
-                locked(&self.exact().parts).entry(unknowns).or_insert(root).clone()
-            }
-        };
+        let root = square.root_of_part(&self.exact().parts, self, &unknowns, &places, control)?;
         Ok(root.map(|root| Real::value(root, function)))
     }
 
@@ -245,6 +240,12 @@ impl Point for Certified {
         let function = self.algebra.restrict(function);
         if let Some(value) = function.to_constant() {
             return Ok(Some(value.into()));
+        } else if self.algebra.square().has_equation(&function) {
+            return Ok(Some(Real::default()));
+        } else if effort < Effort::Full
+            && self.algebra.square().unknowns.len() > ELIMINATED_UNKNOWNS
+        {
+            return self.on_part(&function, Effort::Glance, control);
         } else if let Some(value) = self.algebra.square().value_of(&function, control)? {
             return Ok(Some(value.into()));
         }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Piece, Solution, Solutions, Status};
+use crate::problem::Statement;
 use crate::{Control, Polynomial, Rational, Real, Side, limits};
 
 /// Unsettled supports past this many are only counted.
@@ -108,13 +109,15 @@ impl Solutions {
     }
 
     /// The points that get a row.
-    pub(crate) fn shown(&self) -> &[Solution] {
+    pub(crate) fn shown(&self, f: &fmt::Formatter<'_>) -> &[Solution] {
         let most = (PARTIAL_COORDINATES_SHOWN / self.variables.len().max(1))
             .clamp(1, PARTIAL_POINTS_SHOWN);
-        self.points
-            .get(..most)
-            .filter(|_| self.status() == Status::Undecided)
-            .unwrap_or(&self.points)
+        self.points.get(..most).filter(|_| self.is_hurried(f)).unwrap_or(&self.points)
+    }
+
+    /// Whether time is up, as it is for an undecided set, or the format is `{:#}`.
+    fn is_hurried(&self, f: &fmt::Formatter<'_>) -> bool {
+        self.stopped_by.is_some() || f.alternate()
     }
 
     /// The text of each number that `numbers` gives for each point that is [`shown`](Self::shown).
@@ -123,9 +126,9 @@ impl Solutions {
         f: &fmt::Formatter<'_>,
         numbers: impl Fn(usize) -> I,
     ) -> Vec<Vec<String>> {
-        let control = Control::new().within(self.stopped_by.as_ref().map(|_| PARTIAL_PATIENCE));
+        let control = Control::new().within(self.is_hurried(f).then_some(PARTIAL_PATIENCE));
         let row = |k| numbers(k).map(|x| x.text(f.precision(), &control)).collect();
-        (0..self.shown().len()).map(row).collect()
+        (0..self.shown(f).len()).map(row).collect()
     }
 
     /// The points, as a table or as lists. `extra` is a further heading, with a number for each.
@@ -137,15 +140,25 @@ impl Solutions {
         if self.points.is_empty() {
             return Ok(());
         }
-        let header: Vec<_> =
-            self.variables.iter().cloned().chain(extra.map(|extra| extra.0.into())).collect();
-        let rows = self
-            .cells(f, |k| self.points[k].coordinates.iter().chain(extra.map(|extra| &extra.1[k])));
+        let all = || self.variables.iter().cloned().enumerate().collect();
+        let (places, mut header): (Vec<_>, Vec<_>) = self
+            .statement
+            .as_deref()
+            .map_or_else(all, Statement::printed_variables)
+            .into_iter()
+            .unzip();
+        header.extend(extra.map(|extra| extra.0.into()));
+        let rows = self.cells(f, |k| {
+            places
+                .iter()
+                .map(move |&i| &self.points[k].coordinates[i])
+                .chain(extra.map(|extra| &extra.1[k]))
+        });
         let notes = repeated(&rows)
             .into_iter()
             .zip(&self.points)
             .map(|(is_alike, point)| self.note(point, is_alike));
-        if self.variables.len() <= COLUMNS {
+        if places.len() <= COLUMNS {
             let noted = rows.into_iter().zip(notes).map(|(row, note)| [row, vec![note]].concat());
             return table(f, &Vec::from_iter(std::iter::once(header).chain(noted)));
         }
@@ -168,8 +181,8 @@ impl Solutions {
 
     /// What follows the rows: the infinite pieces and the open supports.
     pub(crate) fn write_rest(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.shown().len() < self.points.len() {
-            write!(f, "\n  and {} more", self.points.len() - self.shown().len())?;
+        if self.shown(f).len() < self.points.len() {
+            write!(f, "\n  and {} more", self.points.len() - self.shown(f).len())?;
         }
         for piece in &self.pieces {
             writeln!(f)?;
@@ -233,7 +246,7 @@ impl Solutions {
 
     /// The vertices and rays of a polyhedron, if they are few and short.
     fn write_vertices(&self, f: &mut fmt::Formatter<'_>, piece: &Piece) -> fmt::Result {
-        if self.variables.len() > COLUMNS || self.stopped_by.is_some() {
+        if self.variables.len() > COLUMNS || self.is_hurried(f) {
             return Ok(());
         }
         let found =
@@ -276,7 +289,14 @@ impl fmt::Display for Solutions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_summary(f, ["solution", "solutions"])?;
         self.write_points(f, None)?;
-        self.write_rest(f)
+        self.write_rest(f)?;
+        let Some(near) = &self.near else { return Ok(()) };
+        if self.is_empty() {
+            f.write_str(
+                "\nThe data may be rounded, so that conditions which should agree do not.",
+            )?;
+        }
+        write!(f, "\n{near}")
     }
 }
 

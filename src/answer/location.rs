@@ -1,4 +1,4 @@
-//! Exact points, in the three ways that they are found.
+//! Exact points, in the ways that they are found.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -8,8 +8,8 @@ use malachite::Rational;
 use super::isolation::Isolation;
 use super::relations::choose_square;
 use super::square::SMALL;
-use super::{Certified, FaceAlgebra, Piece};
-use crate::interval::{Interval, has_full_rank};
+use super::{Certified, ElementaryRoot, FaceAlgebra, Piece};
+use crate::interval::{Ball, Interval, has_full_rank};
 use crate::problem::Face;
 use crate::real::Point;
 use crate::shape::{AlgebraicPoint, Parametrization, Roots};
@@ -26,6 +26,7 @@ pub(crate) enum Location {
     Rational(Vec<Rational>),
     Algebraic(Arc<AlgebraicPoint>),
     Certified(Arc<Certified>),
+    Elementary(Arc<ElementaryRoot>),
 }
 
 /// The problem's variables as functions of a location's coordinates.
@@ -80,11 +81,25 @@ impl Location {
         locations.collect()
     }
 
+    /// Close doubles around the coordinates of a root, which also shows that its refinement works.
+    pub fn sharpen(&self) -> Result<Vec<Interval>> {
+        match self {
+            Self::Certified(point) => point.sharpen(&Control::new()).map(<[_]>::to_vec),
+            Self::Elementary(point) => Ok(point
+                .enclose(f64::MANTISSA_DIGITS.into(), &Control::new())?
+                .iter()
+                .map(Ball::doubles)
+                .collect()),
+            _ => Ok(Vec::new()),
+        }
+    }
+
     pub fn value(&self, function: &Arc<Polynomial>) -> Real {
         match self {
             Self::Rational(point) => function.at(point).into(),
             Self::Algebraic(point) => Real::value(point.clone(), Arc::clone(function)),
             Self::Certified(point) => Real::value(point.clone(), Arc::clone(function)),
+            Self::Elementary(point) => Real::value(point.clone(), Arc::clone(function)),
         }
     }
 }

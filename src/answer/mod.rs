@@ -3,10 +3,12 @@
 mod boxed;
 mod certified;
 pub(crate) mod display;
+mod elementary;
 mod face_algebra;
 pub(crate) mod gate;
 pub(crate) mod isolation;
 mod location;
+mod near;
 mod piece;
 mod relations;
 mod solution;
@@ -18,8 +20,10 @@ mod vertices;
 #[cfg(feature = "serde")]
 pub(crate) use boxed::Edge;
 pub(crate) use certified::Certified;
+pub(crate) use elementary::{ElementaryFace, ElementaryRoot};
 pub(crate) use face_algebra::FaceAlgebra;
 pub(crate) use location::{Embedding, Location, Sample};
+pub use near::{Diagnosis, NearSolution};
 pub use piece::Piece;
 pub use solution::Solution;
 pub use solutions::{Argument, Completeness, Solutions, Status};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Piece, Solution};
+use super::{NearSolution, Piece, Solution};
 use crate::problem::{Problem, Statement};
 use crate::real::to_the_end;
 use crate::{Control, Error, Result, Side};
@@ -47,6 +47,7 @@ pub struct Solutions {
     pub(crate) problem: Option<Arc<Problem>>,
     /// What `problem` is a view of, where that is known.
     pub(crate) statement: Option<Arc<Statement>>,
+    pub(crate) near: Option<NearSolution>,
     /// The part of each point in the problem's helper variables, if it has any.
     pub(crate) hidden: Vec<Solution>,
 }
@@ -127,6 +128,12 @@ impl Solutions {
         &self.points
     }
 
+    /// With no point, a near solution if the local solver found one. It is not saved with the set.
+    /// [`NearSolution`] has an example.
+    pub fn near(&self) -> Option<&NearSolution> {
+        self.near.as_ref()
+    }
+
     /// The faces that hold infinitely many solutions.
     pub fn pieces(&self) -> &[Piece] {
         &self.pieces
@@ -197,6 +204,7 @@ impl Solutions {
             share_done: None,
             problem: None,
             statement: None,
+            near: None,
             hidden: Vec::new(),
         }
     }

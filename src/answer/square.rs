@@ -1,10 +1,11 @@
 //! A square system with a regular root, and what its shape alone says about that root.
 
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::{Certified, FaceAlgebra};
 use crate::matrix::Echelon;
-use crate::real::Height;
+use crate::real::{Height, Point};
 use crate::{Control, Polynomial, Rational, Result};
 
 /// Up to this many unknowns, dense elimination on balls takes milliseconds.
@@ -15,8 +16,8 @@ pub(crate) struct Square {
     pub unknowns: Vec<usize>,
     pub equations: Vec<Polynomial>,
     height: OnceLock<Height>,
-    /// The monic equations, which are recognised even where elimination has stopped, and their span.
-    span: OnceLock<(HashSet<Polynomial>, Echelon)>,
+    monic: OnceLock<HashSet<Polynomial>>,
+    span: OnceLock<Echelon>,
     /// For each unknown, an equation of its own in which it occurs.
     matching: OnceLock<Option<HashMap<usize, usize>>>,
 }
@@ -24,8 +25,8 @@ pub(crate) struct Square {
 impl Square {
     pub(super) fn new(unknowns: Vec<usize>, equations: Vec<Polynomial>) -> Self {
         debug_assert_eq!(unknowns.len(), equations.len());
-        let (height, span, matching) = Default::default();
-        Self { unknowns, equations, height, span, matching }
+        let (height, monic, span, matching) = Default::default();
+        Self { unknowns, equations, height, monic, span, matching }
     }
 
     pub(super) fn is_small(&self) -> bool {
@@ -41,6 +42,13 @@ impl Square {
         *self.height.get_or_init(|| Height::of_system(&self.equations))
     }
 
+    /// Whether `function` is a multiple of one of the equations.
+    pub(super) fn has_equation(&self, function: &Polynomial) -> bool {
+        self.monic
+            .get_or_init(|| self.equations.iter().map(Polynomial::monic).collect())
+            .contains(&function.monic())
+    }
+
     /// The value of `function` where the equations hold, if it is seen to be a combination of them
     /// plus a constant.
     pub(super) fn value_of(
@@ -48,17 +56,14 @@ impl Square {
         function: &Polynomial,
         control: &Control,
     ) -> Result<Option<Rational>> {
-        let (given, span) = match self.span.get() {
-            Some(known) => known,
-            None => {
-                let span = independent(&self.equations, control)?.0;
-                self.span
-                    .get_or_init(|| (self.equations.iter().map(Polynomial::monic).collect(), span))
-            }
-        };
-        if given.contains(&function.monic()) {
+        if self.has_equation(function) {
             return Ok(Some(Rational::default()));
         }
+        let span = match self.span.get() {
+            Some(known) => known,
+            None => independent(&self.equations, control)
+                .map(|found| self.span.get_or_init(|| found.0))?,
+        };
         let rest = span.remainder(function, allowance(function.terms().len()), control)?;
         Ok(rest.and_then(|rest| rest.to_constant()))
     }
@@ -74,13 +79,9 @@ impl Square {
         products.sum::<f64>() + elimination as f64
     }
 
-    /// The fewest unknowns, `wanted` among them, that as many of the equations hold alone; and those
-    /// equations, with these unknowns numbered from 0. `None` if they are more than `most`.
-    pub(super) fn part(
-        &self,
-        wanted: Vec<usize>,
-        most: usize,
-    ) -> Option<(Vec<usize>, Vec<Polynomial>)> {
+    /// The fewest unknowns, `wanted` among them, that as many of the equations hold alone; and the
+    /// places of those equations. `None` if they are more than `most`.
+    pub(super) fn part(&self, wanted: Vec<usize>, most: usize) -> Option<(Vec<usize>, Vec<usize>)> {
         let matching = self.matching.get_or_init(|| self.match_unknowns()).as_ref()?;
         let (mut part, mut waiting) = (BTreeSet::new(), wanted);
         while let Some(unknown) = waiting.pop() {
@@ -92,9 +93,28 @@ impl Square {
             }
         }
         let part = Vec::from_iter(part);
-        let equations =
-            part.iter().map(|i| renumber(&self.equations[matching[i]], &part)).collect();
-        Some((part, equations))
+        let places = part.iter().map(|i| matching[i]).collect();
+        Some((part, places))
+    }
+
+    /// The `unknowns` of `point` as a certified root of the equations at `places`, which `known` remembers.
+    pub(super) fn root_of_part(
+        &self,
+        known: &Mutex<HashMap<Vec<usize>, Option<Arc<Certified>>>>,
+        point: &dyn Point,
+        unknowns: &[usize],
+        places: &[usize],
+        control: &Control,
+    ) -> Result<Option<Arc<Certified>>> {
+        let known = || known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(root) = known().get(unknowns) {
+            return Ok(root.clone());
+        }
+        let part = Arc::new(FaceAlgebra::free(
+            places.iter().map(|&k| renumber(&self.equations[k], unknowns)).collect(),
+        ));
+        let root = part.certify_around(point, unknowns, control)?.map(|found| found.1);
+        Ok(known().entry(unknowns.to_vec()).or_insert(root).clone())
     }
 
     /// A perfect matching by augmenting paths. A regular Jacobian has one.

@@ -142,6 +142,10 @@ impl Budget {
         limits::DEGREE.check(a.degree() + b.degree())?;
         match (a.terms.as_slice(), b.terms.as_slice()) {
             (_, [(monomial, factor)]) if monomial.is_one() && *factor == 1u32 => Ok(a),
+            (_, [(monomial, factor)]) if monomial.is_one() && *factor == -1 => {
+                let mut a = a;
+                self.negate(&mut a.terms).map(|()| a)
+            }
             ([_], [term]) => self.scale(a, term, FREE_STEPS),
             (_, [term]) => self.scale(a, term, 0),
             ([term], _) => self.scale(b, term, 0),

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use malachite::Rational;
 
 use super::graph::Vertex;
-use super::view::View;
-use super::{Budget, Extremum, Graph, Node, Term};
+use super::view::{Roots, View};
+use super::{Budget, Extremum, Function, Graph, Node, Term};
 use crate::sorting::Arrange;
 use crate::{Polynomial, Result};
 
@@ -29,8 +29,8 @@ pub(crate) enum Operator {
     Sum,
     Product,
     Quotient,
-    Power(Rational),
-    Abs,
+    Power,
+    Call(Function),
     Extremum(Extremum),
 }
 
@@ -43,7 +43,7 @@ impl Builder {
             is_expanding,
             graph: Graph { variables, ..Graph::default() },
             symbols,
-            expansion: View::new(variables),
+            expansion: View::new(variables, Roots::Low),
         }
     }
 
@@ -71,6 +71,11 @@ impl Builder {
         }
         let [a, b] = [a, b].map(|factor| self.term(factor));
         self.budget.multiply(a, b)
+    }
+
+    pub fn divide(&mut self, above: Polynomial, below: Polynomial) -> Result<Polynomial> {
+        let inverse = self.power(below, &Rational::from(-1))?;
+        self.multiply(above, inverse)
     }
 
     pub fn power(&mut self, base: Polynomial, exponent: &Rational) -> Result<Polynomial> {
@@ -122,14 +127,14 @@ impl Builder {
         let mut last = || values.pop().unwrap_or_default();
         let value = match operator {
             Operator::Extremum(which) => self.node(Node::Extremum(*which, values)),
-            Operator::Abs => self.node(Node::Abs(last())),
-            Operator::Power(exponent) => self.power(last(), exponent),
-            Operator::Quotient => self
-                .power(last(), &Rational::from(-1))
-                .and_then(|inverse| self.multiply(last(), inverse)),
-            Operator::Product | Operator::Sum => {
-                let right = last();
-                self.multiply(last(), right)
+            Operator::Call(function) => self.call(*function, last()),
+            binary => {
+                let (right, left) = (last(), last());
+                match binary {
+                    Operator::Power => self.raise(left, right),
+                    Operator::Quotient => self.divide(left, right),
+                    _ => self.multiply(left, right),
+                }
             }
         };
         Ok(value?.terms)

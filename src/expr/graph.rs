@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use malachite::Rational;
 
+use super::Elementary;
 use crate::Polynomial;
 
 /// A longer name is cut short, since names hold one another and could double at each level.
@@ -35,6 +36,7 @@ pub(crate) enum Node {
     /// The exponent is no positive integer.
     Power(Polynomial, Rational),
     Abs(Polynomial),
+    Call(Elementary, Polynomial),
     Extremum(Extremum, Vec<Polynomial>),
 }
 
@@ -72,9 +74,10 @@ impl Graph {
 impl Node {
     pub fn arguments(&self) -> &[Polynomial] {
         match self {
-            Self::Sum(argument) | Self::Power(argument, _) | Self::Abs(argument) => {
-                std::slice::from_ref(argument)
-            }
+            Self::Sum(argument)
+            | Self::Power(argument, _)
+            | Self::Abs(argument)
+            | Self::Call(_, argument) => std::slice::from_ref(argument),
             Self::Extremum(_, list) => list,
         }
     }
@@ -92,6 +95,21 @@ impl Node {
                 }
             }
             Self::Abs(argument) => write!(out, "abs({})", argument.display(names)),
+            Self::Call(function, argument) => {
+                let name = match function {
+                    Elementary::Power(exponent) => {
+                        return Self::Power(argument.clone(), (*exponent.exact).clone())
+                            .write(out, names);
+                    }
+                    Elementary::Exp => "exp",
+                    Elementary::Log => "log",
+                    Elementary::Sin => "sin",
+                    Elementary::Cos => "cos",
+                    Elementary::Atan => "atan",
+                    Elementary::Tanh => "tanh",
+                };
+                write!(out, "{name}({})", argument.display(names))
+            }
             Self::Extremum(which, list) => {
                 let mut joint = if *which == Extremum::Min { "min(" } else { "max(" };
                 for argument in list {
@@ -114,7 +132,7 @@ impl Node {
             Self::Power(base, exponent) if exponent << 1u32 == 1u32 => {
                 write!(name, "sqrt({})", base.display(names))
             }
-            Self::Abs(_) | Self::Extremum(..) => self.write(&mut name, names),
+            Self::Abs(_) | Self::Call(..) | Self::Extremum(..) => self.write(&mut name, names),
             _ => (name.write_char('('))
                 .and_then(|()| self.write(&mut name, names))
                 .and_then(|()| name.write_char(')')),

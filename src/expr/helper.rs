@@ -6,11 +6,9 @@
 
 use malachite::Rational;
 
-use super::{Extremum, Node};
+use super::elementary::slope_of_power;
+use super::{Elementary, Extremum, Node};
 use crate::Polynomial;
-
-/// A root is infinitely steep at 0, so its slope is taken no nearer than this.
-const LEAST_RADICAND: f64 = 1e-30;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Helper {
@@ -20,7 +18,7 @@ pub(crate) struct Helper {
 }
 
 /// A function of one number b.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     /// b itself.
     Sum,
@@ -32,42 +30,45 @@ pub(crate) enum Operation {
     InverseRoot(u32),
     /// max(b, 0).
     PositivePart,
+    Elementary(Elementary),
 }
 
 impl Operation {
     /// Its value in doubles, which is not finite where it has none.
-    pub fn estimate(self, b: f64) -> f64 {
+    pub fn estimate(&self, b: f64) -> f64 {
         match self {
             Self::Reciprocal => b.recip(),
-            Self::Root(q) => b.powf(f64::from(q).recip()),
-            Self::InverseRoot(q) => b.powf(-f64::from(q).recip()),
+            Self::Root(q) => b.powf(f64::from(*q).recip()),
+            Self::InverseRoot(q) => b.powf(-f64::from(*q).recip()),
             Self::PositivePart if b < 0.0 => 0.0,
             Self::PositivePart | Self::Sum => b,
+            Self::Elementary(function) => function.estimate(b),
         }
     }
 
     /// Its derivative in doubles.
-    pub fn slope(self, b: f64) -> f64 {
-        let of_power = |exponent: f64| exponent * b.max(LEAST_RADICAND).powf(exponent - 1.0);
+    pub fn slope(&self, b: f64) -> f64 {
         match self {
             Self::Sum => 1.0,
             Self::Reciprocal => -(b * b).recip(),
-            Self::Root(q) => of_power(f64::from(q).recip()),
-            Self::InverseRoot(q) => of_power(-f64::from(q).recip()),
+            Self::Root(q) => slope_of_power(b, f64::from(*q).recip()),
+            Self::InverseRoot(q) => slope_of_power(b, -f64::from(*q).recip()),
             Self::PositivePart => f64::from(b >= 0.0),
+            Self::Elementary(function) => function.slope(b),
         }
     }
 }
 
 impl Helper {
-    /// The function that is paired with it, if it is this `variable`.
+    /// The function that is paired with it, if it is this `variable`. An elementary function
+    /// is left out of it, and has to be put in by whoever reads it.
     pub fn function(&self, variable: usize) -> Polynomial {
         let (y, b) = (Polynomial::variable(variable), &self.argument);
         match self.operation {
             Operation::Reciprocal => y * b - 1,
             Operation::Root(q) => y.pow(q) - b,
             Operation::InverseRoot(q) => y.pow(q) * b - 1,
-            Operation::PositivePart | Operation::Sum => y - b,
+            Operation::PositivePart | Operation::Sum | Operation::Elementary(_) => y - b,
         }
     }
 
@@ -76,6 +77,10 @@ impl Helper {
         let argument = self.argument.clone();
         match self.operation {
             Operation::Sum => Node::Sum(argument),
+            Operation::Elementary(Elementary::Power(ref exponent)) => {
+                Node::Power(argument, (*exponent.exact).clone())
+            }
+            Operation::Elementary(ref function) => Node::Call(function.clone(), argument),
             Operation::Reciprocal => Node::Power(argument, Rational::from(-1)),
             Operation::Root(q) => Node::Power(argument, Rational::from_unsigneds(1, q)),
             Operation::InverseRoot(q) => Node::Power(argument, -Rational::from_unsigneds(1, q)),

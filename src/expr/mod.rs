@@ -6,6 +6,8 @@
 
 mod budget;
 mod builder;
+mod elementary;
+mod functions;
 mod graph;
 mod helper;
 mod sharing;
@@ -13,6 +15,8 @@ mod view;
 
 pub(crate) use budget::{Budget, Term, check_digits};
 pub(crate) use builder::{Builder, Operator};
+pub(crate) use elementary::{Elementary, Exponent};
+pub(crate) use functions::{FUNCTIONS, Function};
 pub(crate) use graph::{Extremum, Graph, Node};
 pub(crate) use helper::{Helper, Operation};
 pub(crate) use sharing::Sharing;

@@ -5,10 +5,10 @@
 use std::collections::HashMap;
 
 use malachite::Rational;
-use malachite::base::num::arithmetic::traits::{Abs, CheckedRoot, Reciprocal};
+use malachite::base::num::arithmetic::traits::{Abs, CheckedRoot, Floor, Reciprocal};
 use malachite::base::num::conversion::traits::ExactFrom;
 
-use super::{Budget, Extremum, Graph, Helper, Node, Operation, Sharing};
+use super::{Budget, Elementary, Exponent, Extremum, Graph, Helper, Node, Operation, Sharing};
 use crate::sorting::Arrange;
 use crate::{Error, Polynomial, Result, limits};
 
@@ -18,12 +18,21 @@ pub(crate) struct Refusal {
     pub error: Error,
     /// Where the reader met the node at fault.
     pub at: usize,
-    /// Its exponent, or 1.
-    pub exponent: Box<Rational>,
 }
+
+/// Which fractional powers are stated by polynomials. The others are elementary functions.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Roots {
+    All,
+    /// Those whose denominator is at most [`LOW_ROOT`].
+    Low,
+}
+
+const LOW_ROOT: u32 = 12;
 
 pub(super) struct View {
     budget: Budget,
+    roots: Roots,
     variables: usize,
     helpers: HashMap<Helper, usize>,
     /// Of the nodes so far.
@@ -39,7 +48,21 @@ impl Graph {
         rows: &[&Polynomial],
         sharing: Sharing,
     ) -> Result<(Vec<Helper>, Vec<Polynomial>), Refusal> {
-        let (mut view, usage) = (View::new(self.variables), self.usage(rows));
+        match self.view_with(rows, sharing, Roots::All) {
+            Err(refusal) if refusal.error == Error::Limit(limits::DEGREE) => {
+                self.view_with(rows, sharing, Roots::Low)
+            }
+            view => view,
+        }
+    }
+
+    fn view_with(
+        &self,
+        rows: &[&Polynomial],
+        sharing: Sharing,
+        roots: Roots,
+    ) -> Result<(Vec<Helper>, Vec<Polynomial>), Refusal> {
+        let (mut view, usage) = (View::new(self.variables, roots), self.usage(rows));
         let mut rewritten = || {
             for ((node, usage), is_kept) in
                 self.nodes().zip(&usage).zip(self.kept(sharing, &usage, rows))
@@ -48,17 +71,9 @@ impl Graph {
             }
             rows.iter().map(|row| view.rewrite(row)).collect::<Result<Vec<_>>>()
         };
-        let rows = rewritten().map_err(|error| {
-            let vertex = self.vertices.get(view.current);
-            let exponent = match vertex.map(|vertex| &*vertex.node) {
-                Some(Node::Power(_, exponent)) => exponent.clone(),
-                _ => Rational::from(1),
-            };
-            Refusal {
-                error,
-                at: vertex.map_or(0, |vertex| vertex.at),
-                exponent: Box::new(exponent),
-            }
+        let rows = rewritten().map_err(|error| Refusal {
+            error,
+            at: self.vertices.get(view.current).map_or(0, |vertex| vertex.at),
         })?;
         let mut helpers = Vec::from_iter(view.helpers);
         helpers.arrange_by_key(|helper| helper.1);
@@ -67,9 +82,9 @@ impl Graph {
 }
 
 impl View {
-    pub fn new(variables: usize) -> Self {
+    pub fn new(variables: usize, roots: Roots) -> Self {
         let (budget, helpers, images, current) = Default::default();
-        Self { budget, variables, helpers, images, current }
+        Self { budget, roots, variables, helpers, images, current }
     }
 
     /// Expands the nodes that it has not seen.
@@ -100,6 +115,7 @@ impl View {
         match node {
             Node::Sum(_) => Ok(arguments.swap_remove(0)),
             Node::Power(_, exponent) => self.power(arguments.swap_remove(0), exponent),
+            Node::Call(function, _) => self.elementary(function.clone(), arguments.swap_remove(0)),
             Node::Abs(_) => self.abs(arguments.swap_remove(0)),
             Node::Extremum(which, _) => self.extremum(*which, arguments),
         }
@@ -156,6 +172,14 @@ impl View {
     /// b^(p/q) as t^p with t = b^(1/q). Unlike y^q = b^p, the curve t^q = b has no cusp at 0, needs no
     /// expanding, and stays within the range of doubles.
     fn power(&mut self, base: Polynomial, exponent: &Rational) -> Result<Polynomial> {
+        let is_high = *exponent.denominator_ref() > LOW_ROOT;
+        if self.roots == Roots::Low
+            && is_high
+            && (base.degree() > 0 || *exponent.denominator_ref() > limits::DEGREE.maximum())
+        {
+            limits::DEGREE.check(&exponent.abs().floor())?;
+            return self.elementary(Elementary::Power(Exponent::new(exponent.clone())), base);
+        }
         let small = |n| i64::try_from(n).map_err(|_| Error::Limit(limits::DEGREE));
         let (p, q) = (small(exponent.numerator_ref())?, small(exponent.denominator_ref())?);
         let is_inverse = *exponent < 0;
@@ -186,6 +210,18 @@ impl View {
         let root = self.helper(operation(u32::exact_from(q)), base)?;
         let rest = self.budget.power(&root, p)?;
         self.budget.multiply(whole, rest)
+    }
+
+    fn elementary(&mut self, function: Elementary, argument: Polynomial) -> Result<Polynomial> {
+        match argument.to_constant() {
+            Some(b) if !function.is_defined_at(&b) => {
+                Err(Error::Invalid(format!("this logarithm or power has no value at {b}")))
+            }
+            constant => match constant.and_then(|b| function.exactly(&b)) {
+                Some(value) => Ok(value.into()),
+                None => self.helper(Operation::Elementary(function), argument),
+            },
+        }
     }
 
     fn abs(&mut self, b: Polynomial) -> Result<Polynomial> {
@@ -242,7 +278,7 @@ impl View {
         let added_degree = match operation {
             Operation::Reciprocal => 1,
             Operation::InverseRoot(q) => q,
-            Operation::Sum | Operation::Root(_) | Operation::PositivePart => 0,
+            _ => 0,
         };
         limits::DEGREE.check(argument.degree() + added_degree)?;
         let next = self.variables + self.helpers.len();

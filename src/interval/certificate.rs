@@ -15,12 +15,16 @@ const NEWTON_STEPS: usize = 20;
 /// A residual this small beside the terms of its function is rounding.
 const NOISE: f64 = 16.0 * f64::EPSILON;
 
-/// A coordinate below this size is taken for zero, and no load is smaller.
-const NEGLIGIBLE: f64 = 1e-80;
+/// A coordinate below this size is taken for zero, and no load is smaller. A guess that has smaller
+/// coordinates lowers it, as far as the second.
+const NEGLIGIBLE: [f64; 2] = [1e-80, 1e-280];
 
 /// The region is the first of these multiples of the error bound on which the Jacobian varies
 /// little. A wide one lets a search close its cells early.
 const REGION_FACTORS: [f64; 9] = [1e13, 1e12, 1e11, 1e10, 1e8, 1e6, 1e4, 1e2, 4.0];
+
+/// No scale is below this share of what the terms of all equations do to its unknown.
+const SWAMPED: f64 = 1e-11;
 
 /// The bits that give neighbouring doubles around nearly every coordinate.
 pub(crate) const DOUBLE_BITS: u64 = 60;
@@ -48,6 +52,7 @@ struct FaceSystem<'a> {
     support: &'a [usize],
     /// For each variable, its place in the support.
     places: Vec<Option<usize>>,
+    negligible: f64,
 }
 
 /// Runs Newton's method on `face` from `guess`, which has a value for every variable, and proves
@@ -61,7 +66,9 @@ pub(crate) fn certify(
     let support = support(&face);
     let mut places = vec![None; face.len()];
     support.iter().enumerate().for_each(|(place, &i)| places[i] = Some(place));
-    let equations = FaceSystem { system, support: &support, places };
+    let sizes = support.iter().map(|&i| 1e-20 * guess[i].abs()).filter(|&size| size > 0.0);
+    let negligible = sizes.fold(NEGLIGIBLE[0], f64::min).max(NEGLIGIBLE[1]);
+    let equations = FaceSystem { system, support: &support, places, negligible };
     let pinned: Vec<_> = face.iter().enumerate().map(|(i, &side)| system.bound(i, side)).collect();
     let mut centre: Vec<_> =
         pinned.iter().zip(guess).map(|(bound, &x)| bound.map_or(x, Interval::middle)).collect();
@@ -77,11 +84,11 @@ pub(crate) fn certify(
             .collect()
     };
 
-    let scales = equations.scales(&matrix, &centre);
+    let scales = above_rounding(equations.scales(&matrix, &centre), &matrix, &solver, control)?;
     let at_centre = around(&scales, 0.0);
     let noise = matrix.sizes_times(&scales);
     let load = |(&i, noise): (&usize, f64)| {
-        system.enclose(i, &at_centre).size() + f64::EPSILON * noise + NEGLIGIBLE
+        system.enclose(i, &at_centre).size() + f64::EPSILON * noise + negligible
     };
     let loads: Vec<_> = support.iter().zip(noise).map(load).collect();
     let inversion = Inversion {
@@ -121,6 +128,28 @@ pub(crate) fn certify(
     Ok(None)
 }
 
+/// Raises the scale of each unknown that the rounding of the others would swamp, such as a multiplier
+/// that is zero. Any positive scales are valid.
+fn above_rounding(
+    scales: Vec<f64>,
+    matrix: &Matrix,
+    solver: &LinearSolver,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let mut random = Control::new().random(0);
+    let noise = Vec::from_iter(
+        matrix
+            .sizes_times(&scales)
+            .iter()
+            .map(|size| size * (f64::from(random.u32(0..1024)) / 1024.0 - 0.3)),
+    );
+    Ok(scales
+        .iter()
+        .zip(solver.solve(&noise, control)?)
+        .map(|(scale, response)| scale.max(SWAMPED * response.abs()))
+        .collect())
+}
+
 impl FaceSystem<'_> {
     fn jacobian(&self, point: &[f64]) -> Matrix {
         let pattern = &self.system.pattern;
@@ -148,8 +177,9 @@ impl FaceSystem<'_> {
             let residuals: Vec<_> =
                 self.support.iter().map(|&i| self.system.value(i, point)).collect();
             let noise = matrix.sizes_times(&self.scales(&matrix, point));
-            let error =
-                largest(residuals.iter().zip(&noise).map(|(r, noise)| r / (noise + NEGLIGIBLE)));
+            let error = largest(
+                residuals.iter().zip(&noise).map(|(r, noise)| r / (noise + self.negligible)),
+            );
             if error <= NOISE || error < 1e-10 && error > 0.5 * previous {
                 return Ok(Some((matrix, solver)));
             } else if error.is_infinite() {
@@ -159,7 +189,8 @@ impl FaceSystem<'_> {
             for (&i, step) in self.support.iter().zip(solver.solve(&residuals, control)?) {
                 // What cancels to its last bits is most likely zero.
                 let next = point[i] - step;
-                point[i] = if next.abs() < NEGLIGIBLE.max(NOISE * step.abs()) { 0.0 } else { next };
+                point[i] =
+                    if next.abs() < self.negligible.max(NOISE * step.abs()) { 0.0 } else { next };
             }
         }
         Ok(None)

@@ -16,6 +16,9 @@ const CHEAP_PRODUCTS: usize = 200_000_000;
 const RANGE: f64 = 1e100;
 const ABSOLUTE: f64 = 1e-200;
 
+/// Beside the rounding that the comparison allows for such a load, all underflow is nothing.
+const TINIEST_LOAD: f64 = 1e-290;
+
 /// For a regular matrix J: wherever |J·z| ≤ `loads`, entry by entry, |z| ≤ `responses`.
 pub(super) struct InverseBound {
     pub loads: Vec<f64>,
@@ -39,8 +42,10 @@ impl Inversion<'_> {
     pub fn bound(&self) -> Result<Option<InverseBound>> {
         let size = self.loads.len();
         let weights = self.loads.iter().chain(self.scales).flat_map(|&x| [x, 1.0 / x]);
-        if largest(self.matrix.values.iter().copied().chain(weights)) > RANGE {
+        if largest(self.matrix.values.iter().chain(self.loads).copied()) > RANGE {
             return Ok(None);
+        } else if largest(weights) > RANGE {
+            return self.of_tiny_loads();
         }
         if size > SMALL {
             if let Some(bound) = self.by_comparison()? {
@@ -56,6 +61,20 @@ impl Inversion<'_> {
             }
         }
         self.by_rows()
+    }
+
+    /// Only the comparison matrix keeps such loads apart. The other bounds need them raised.
+    fn of_tiny_loads(&self) -> Result<Option<InverseBound>> {
+        if self.loads.iter().all(|&load| load > TINIEST_LOAD)
+            && let Some(bound) = self.by_comparison()?
+        {
+            return Ok(Some(bound));
+        }
+        let [loads, scales] = [self.loads, self.scales]
+            .map(|sizes| Vec::from_iter(sizes.iter().map(|x| x.clamp(1e20 / RANGE, 0.5 * RANGE))));
+        let fits = self.loads.iter().zip(&loads).all(|(own, raised)| own <= raised)
+            && !self.scales.iter().any(|x| x.is_nan());
+        if fits { Inversion { loads: &loads, scales: &scales, ..*self }.bound() } else { Ok(None) }
     }
 
     /// A relative error that covers any sum of products along a row or a column, several times over.

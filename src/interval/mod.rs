@@ -3,6 +3,7 @@
 
 mod ball;
 mod certificate;
+mod elementary;
 mod float;
 mod inverse;
 mod isolated;
@@ -20,4 +21,4 @@ pub(crate) use float::Interval;
 pub(crate) use isolated::IsolatedRoot;
 pub(crate) use jacobian::{has_full_rank, newton_step};
 pub(crate) use scientific::Scientific;
-pub(crate) use system::System;
+pub(crate) use system::{ElementaryRow, System};

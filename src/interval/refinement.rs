@@ -47,7 +47,7 @@ impl Iterate {
             let mut residuals = Vec::with_capacity(root.support.len());
             for (k, &i) in root.support.iter().enumerate() {
                 control.check_every(k)?;
-                residuals.push(Ball::evaluate(&root.system.functions[i], &point, precision));
+                residuals.push(root.system.ball(i, &point, precision).ok_or_else(ill_conditioned)?);
             }
             let sizes = residuals
                 .iter()
@@ -64,7 +64,7 @@ impl Iterate {
                 false => stalls <= MAX_STALLS && self.step(root, &residuals, precision, control)?,
             };
             if !is_sound {
-                return Err(Error::Invalid("a root is too ill-conditioned to refine".into()));
+                return Err(ill_conditioned());
             }
         }
         Ok(self)
@@ -132,4 +132,8 @@ fn dyadic(value: f64, exponent: i64) -> Ball {
     }
     let (mantissa, own) = value.abs().integer_mantissa_and_exponent();
     Ball::dyadic(Integer::from_sign_and_abs(value > 0.0, mantissa.into()), own + exponent)
+}
+
+fn ill_conditioned() -> Error {
+    Error::Invalid("a root is too ill-conditioned to refine".into())
 }

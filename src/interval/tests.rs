@@ -125,3 +125,72 @@ fn signs_tell_near_misses_from_zeros() {
     let other = self::system("x: x^2 - 2; a: x^2 - 2 - 1e-40; b: 1; c: 1; d: 1");
     assert_eq!(other.signs(&face, &root, &Control::new()).unwrap().violated, [1]);
 }
+
+/// Against malachite's correctly rounded floats, which share nothing with the series in doubles.
+#[test]
+fn elementary_enclosures_hold_precise_values_to_the_edges_of_the_doubles() {
+    use crate::expr::{
+        Elementary::{self, *},
+        Exponent,
+    };
+    use malachite::Float;
+
+    let precise = |function: &Elementary, x: f64| {
+        let x = Float::from(x);
+        let value = match function {
+            Exp => x.exp_prec(300),
+            Log => x.ln_prec(300),
+            Sin => x.sin_prec(300),
+            Cos => x.cos_prec(300),
+            Atan => x.atan_prec(300),
+            Tanh => x.tanh_prec(300),
+            Power(r) => {
+                (x.ln_prec(400).0 * Float::from_rational_prec_ref(&r.exact, 400).0).exp_prec(300)
+            }
+        };
+        value.0
+    };
+    let mut random = Rng::with_seed(3);
+    let mut sizes = vec![
+        0.0,
+        5e-324,
+        f64::MIN_POSITIVE,
+        1e-9,
+        1.0,
+        std::f64::consts::SQRT_2,
+        690.0,
+        709.78,
+        745.2,
+        1e14,
+        1e22,
+        f64::MAX,
+    ];
+    sizes.extend((1..9).map(|k| f64::from(k) * std::f64::consts::FRAC_PI_2));
+    sizes.extend((0..60).map(|_| (random.f64() * 30.0 - 20.0).exp()));
+    let points = sizes.iter().flat_map(|x| [x.next_down(), *x, x.next_up()]).flat_map(|x| [x, -x]);
+    let points = Vec::from_iter(points.filter(|x| x.is_finite()));
+    let powers = [(1234567, 1000000), (1, 1001), (-31415, 10000)]
+        .map(|(p, q)| Power(Exponent::new(Rational::from_signeds(p, q))));
+    for function in [Exp, Log, Sin, Cos, Atan, Tanh].into_iter().chain(powers) {
+        let is_wanted = |x: &f64| {
+            function.is_defined_on(Interval::point(*x))
+                && !(matches!(function, Exp | Tanh) && x.abs() > 1e5)
+        };
+        for x in points.iter().copied().filter(is_wanted) {
+            let value = precise(&function, x);
+            let wide = Interval { low: x - 2.0 * random.f64(), high: x + 2.0 * random.f64() };
+            for range in [Interval::point(x), wide].map(|b| function.range(b)) {
+                assert!(range.low <= value && value <= range.high, "{function:?} at {x:e}");
+            }
+            if (1e-3..20.0).contains(&x.abs()) {
+                let range = function.range(Interval::point(x));
+                assert!(range.width() < 1e-12 * range.size().max(1.0), "{function:?} at {x:e}");
+                let ball =
+                    function.on_ball(&Ball::rational(&x.try_into().unwrap(), 200), 200).unwrap();
+                assert!(
+                    ball.lower() <= value && value <= ball.upper() && ball.error_exponent() < -150
+                );
+            }
+        }
+    }
+}

@@ -2,11 +2,13 @@
 
 use std::sync::OnceLock;
 
-use super::{Lu, Matrix, Pivoting, krylov};
+use super::{Lu, Matrix, Pivoting, krylov, largest};
 use crate::{Control, Result};
 
 /// Up to this size, no order saves as much as finding it costs.
 const SMALL: usize = 24;
+
+const REFINEMENTS: usize = 3;
 
 /// An order of elimination for every square matrix with one pattern.
 pub(crate) struct Ordering {
@@ -80,6 +82,31 @@ impl LinearSolver {
         Ok(self.solve_many(right.as_chunks::<1>().0, control)?.into_flattened())
     }
 
+    /// [`solve`](Self::solve) for a [`rough`](Self::rough) matrix, corrected if it misses by much.
+    pub fn refined(&self, right: &[f64], control: &Control) -> Result<Vec<f64>> {
+        let misses = |solution: &[f64]| {
+            Vec::from_iter(
+                right.iter().zip(self.scaled.times(solution)).map(|(b, image)| b - image),
+            )
+        };
+        let size = |vector: &[f64]| largest(vector.iter().copied());
+        let mut solution = self.solve(right, control)?;
+        let mut rest = misses(&solution);
+        for _ in 0..REFINEMENTS {
+            if size(&rest) <= 1e-8 * size(right) {
+                break;
+            }
+            let better = Vec::from_iter(
+                solution.iter().zip(self.solve(&rest, control)?).map(|(x, change)| x + change),
+            );
+            match misses(&better) {
+                less if size(&less) < 0.5 * size(&rest) => (solution, rest) = (better, less),
+                _ => break,
+            }
+        }
+        Ok(solution)
+    }
+
     /// [`solve`](Self::solve) by elimination, for `N` right sides at once.
     pub fn solve_many<const N: usize>(
         &self,
@@ -99,4 +126,31 @@ impl LinearSolver {
                 .map(|lu| self.lu.get_or_init(|| lu)),
         }
     }
+}
+
+/// About the z that minimises |A·z − `right`|² + `damping`²·|z|², for a matrix A of any shape. It solves
+/// for z and the residual together, which stays as sparse as A.
+pub(crate) fn least_squares(
+    matrix: &Matrix,
+    right: &[f64],
+    damping: f64,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let (height, transposed) = (matrix.height(), matrix.transposed());
+    let (mut whole, is_entry) =
+        (Matrix::new(height + matrix.width), |entry: &(usize, f64)| entry.1 != 0.0);
+    for i in 0..height {
+        whole.push(
+            [(i, damping)]
+                .into_iter()
+                .chain(matrix.row(i).filter(is_entry).map(|(j, a)| (height + j, a))),
+        );
+    }
+    for j in 0..matrix.width {
+        whole.push([(height + j, -damping)].into_iter().chain(transposed.row(j).filter(is_entry)));
+    }
+    let (ordering, mut right) = (Ordering::new(&whole), right.to_vec());
+    right.resize(whole.width, 0.0);
+    let solver = LinearSolver::rough(whole, &ordering);
+    Ok(solver.solve_many(right.as_chunks::<1>().0, control)?.into_flattened().split_off(height))
 }

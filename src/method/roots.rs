@@ -4,32 +4,46 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Harvest;
-use crate::answer::{Embedding, FaceAlgebra, Location, Sample};
-use crate::interval::{Interval, IsolatedRoot};
+use crate::answer::{ElementaryFace, Embedding, FaceAlgebra, Location, Sample};
+use crate::interval::{Interval, IsolatedRoot, System};
 use crate::problem::Face;
-use crate::{Bounds, Control, Polynomial};
+use crate::{Control, Polynomial};
 
 /// What the roots on one face of a problem share.
 pub(crate) struct FaceRoots {
-    algebra: Arc<FaceAlgebra>,
+    equations: Equations,
     embedding: Embedding,
 }
 
+enum Equations {
+    Algebraic(Arc<FaceAlgebra>),
+    Elementary(Arc<ElementaryFace>),
+}
+
 impl FaceRoots {
-    pub fn new(functions: &Arc<[Polynomial]>, bounds: &Arc<[Bounds]>, face: &Face) -> Self {
-        let algebra = FaceAlgebra::new(Arc::clone(functions), Arc::clone(bounds), face.clone());
+    pub fn new(system: &Arc<System>, face: &Face) -> Self {
+        let System { functions, bounds, .. } = &**system;
+        let equations = match system.elementary.is_empty() {
+            true => Equations::Algebraic(Arc::new(FaceAlgebra::new(
+                Arc::clone(functions),
+                Arc::clone(bounds),
+                face.clone(),
+            ))),
+            false => Equations::Elementary(Arc::new(ElementaryFace::new(system, face.clone()))),
+        };
         let coordinate = |i: usize| {
             bounds[i].value(face[i]).map_or(Polynomial::variable(i), |v| v.clone().into())
         };
-        Self {
-            algebra: Arc::new(algebra),
-            embedding: (0..face.len()).map(coordinate).map(Arc::new).collect(),
-        }
+        Self { equations, embedding: (0..face.len()).map(coordinate).map(Arc::new).collect() }
     }
 
     pub fn sample(&self, root: Arc<dyn IsolatedRoot>) -> Sample {
         let face = root.face().clone();
-        Sample::whole(Location::Certified(self.algebra.locate(root)), &self.embedding, face)
+        let location = match &self.equations {
+            Equations::Algebraic(algebra) => Location::Certified(algebra.locate(root)),
+            Equations::Elementary(equations) => Location::Elementary(equations.locate(root)),
+        };
+        Sample::whole(location, &self.embedding, face)
     }
 }
 

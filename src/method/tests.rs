@@ -26,11 +26,11 @@ pub(super) fn exhaust(
     control: &Control,
 ) -> Outcome {
     let (judge, mut ledger) = (Judge::new(Arc::new(problem.clone())), Ledger::default());
-    let (functions, bounds) = (problem.functions[..].into(), problem.bounds[..].into());
+    let system = Arc::new(crate::interval::System::of(problem));
     let (mut roots, mut best) = (Vec::new(), None::<f64>);
     while search.open_share().is_some() {
         for root in ledger.sift(search.advance(best, Pace::Working, control).unwrap()).roots {
-            let sample = FaceRoots::new(&functions, &bounds, root.face()).sample(Arc::clone(&root));
+            let sample = FaceRoots::new(&system, root.face()).sample(Arc::clone(&root));
             if judge.accept(sample, Claim::Root, control).unwrap().is_some() {
                 best = Some(cost(goal, root.enclosure()).high.min(best.unwrap_or(f64::INFINITY)));
                 roots.push(root);

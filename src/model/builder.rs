@@ -37,6 +37,7 @@ pub struct Model {
     bounds: Vec<Bounds>,
     pairs: Vec<(Expression, Expression)>,
     conditions: Vec<Condition>,
+    starts: Vec<(Expression, f64)>,
 }
 
 impl Model {
@@ -64,6 +65,13 @@ impl Model {
     /// Keeps only the solutions at which `condition` holds. See the [example](Condition).
     pub fn require(&mut self, condition: Condition) -> &mut Self {
         self.conditions.push(condition);
+        self
+    }
+
+    /// Says where the local solver starts a variable; once any is said, the others start at 0. See the
+    /// example of [`Expression::exp`].
+    pub fn start(&mut self, variable: &Expression, value: f64) -> &mut Self {
+        self.starts.push((variable.clone(), value));
         self
     }
 
@@ -101,13 +109,22 @@ impl Model {
             problem.selection.require(lowering.of(difference)?, *relation);
         }
         let stated = Statement::new(problem, lowering.builder.finish(), Sharing::WhereItPays);
-        let pcp = Pcp::stated(stated.map_err(|refusal| refusal.error)?);
+        let (mut pcp, mut start) =
+            (Pcp::stated(stated.map_err(|refusal| refusal.error)?), vec![0.0; self.names.len()]);
+        for (variable, value) in &self.starts {
+            start[self.index(&variable.0)?] = *value;
+        }
+        if !self.starts.is_empty() {
+            pcp = pcp.starting_point(start);
+        }
         pcp.validate().map(|()| pcp)
     }
 
     fn index(&self, node: &Arc<ExpressionNode>) -> Result<usize> {
         let ExpressionOperator::Variable(i) = node.operator else {
-            return Err(Error::Invalid("only a variable can be paired with a function".into()));
+            return Err(Error::Invalid(
+                "only a variable can be paired with a function or given a start".into(),
+            ));
         };
         match self.variables.get(i) {
             Some(own) if Arc::ptr_eq(&own.0, node) => Ok(i),

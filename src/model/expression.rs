@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use malachite::{Integer, Rational};
 
-use crate::expr::{Extremum, Operator};
+use crate::expr::{Extremum, Function, Operator};
 use crate::problem::Relation;
 
-/// A sum, product, quotient, rational power, absolute value, minimum or maximum of variables and
+/// A sum, product, quotient, power, minimum, maximum or elementary function of variables and
 /// numbers. A clone shares its parts, and costs nothing.
 ///
 /// `+`, `-`, `*` and `/` take values, references, integers and rationals on either side. A point
@@ -72,7 +72,31 @@ impl Expression {
     /// negative one a base that is not 0. See the [example](Self).
     #[must_use]
     pub fn pow(&self, exponent: impl Into<Rational>) -> Self {
-        Self::apply(Operator::Power(exponent.into()), vec![self.clone()])
+        self.raised_to(exponent.into())
+    }
+
+    /// This to any power. Unless the exponent is a fraction, the base has to be positive. See the
+    /// example of [`exp`](Self::exp).
+    #[must_use]
+    pub fn raised_to(&self, exponent: impl Into<Self>) -> Self {
+        Self::apply(Operator::Power, vec![self.clone(), exponent.into()])
+    }
+
+    /// The exponential.
+    ///
+    /// ```
+    /// use polycp::model::{Expression, Model};
+    ///
+    /// let mut model = Model::new();
+    /// let [x, y] = ["x", "y"].map(|name| model.variable(name, polycp::Bounds::between(0, 9)));
+    /// model.pair(&x, Expression::from(2).raised_to(&x) - 3);
+    /// model.pair(&y, y.exp() + y.atan() - x.cos() - 2).start(&y, 1.0);
+    /// assert_eq!(format!("{:.5}", model.to_pcp()?.solutions()?.points()[0]), "(1.5850, 0.44778)");
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn exp(&self) -> Self {
+        Self::apply(Operator::Call(Function::Exp), vec![self.clone()])
     }
 
     /// The square root, which has no value below 0. See the [example](Self).
@@ -84,7 +108,7 @@ impl Expression {
     /// The absolute value. See the [example](Self).
     #[must_use]
     pub fn abs(&self) -> Self {
-        Self::apply(Operator::Abs, vec![self.clone()])
+        Self::apply(Operator::Call(Function::Abs), vec![self.clone()])
     }
 
     /// The smaller of the two. See the [example](Self).
@@ -131,6 +155,35 @@ impl Expression {
     pub(super) fn new(operator: ExpressionOperator, operands: Vec<Self>) -> Self {
         Self(Arc::new(ExpressionNode { operator, operands }))
     }
+}
+
+macro_rules! functions {
+    ($($method:ident: $function:ident, $summary:literal;)*) => {
+        impl Expression {$(
+            #[doc = concat!($summary, " See the example of [`exp`](Self::exp).")]
+            #[must_use]
+            pub fn $method(&self) -> Self {
+                Self::apply(Operator::Call(Function::$function), vec![self.clone()])
+            }
+        )*}
+    };
+}
+
+functions! {
+    ln: Log, "The natural logarithm, which has a value above 0.";
+    log10: Log10, "The logarithm to base 10, which has a value above 0.";
+    sin: Sin, "The sine.";
+    cos: Cos, "The cosine.";
+    tan: Tan, "The tangent, which has a value where the cosine is not 0.";
+    asin: Asin, "The inverse sine, which has a value from −1 to 1.";
+    acos: Acos, "The inverse cosine, which has a value from −1 to 1.";
+    atan: Atan, "The inverse tangent.";
+    sinh: Sinh, "The hyperbolic sine.";
+    cosh: Cosh, "The hyperbolic cosine.";
+    tanh: Tanh, "The hyperbolic tangent.";
+    asinh: Asinh, "The inverse hyperbolic sine.";
+    acosh: Acosh, "The inverse hyperbolic cosine, which has a value from 1 on.";
+    atanh: Atanh, "The inverse hyperbolic tangent, which has a value strictly between −1 and 1.";
 }
 
 /// A sum that was built term by term is too deep to drop by recursion.

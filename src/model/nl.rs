@@ -1,7 +1,7 @@
 //! Models from Pyomo, JuMP and AMPL.
 
 use crate::text::nl;
-use crate::{Completeness, Error, Pcp, Result, Solutions, Status};
+use crate::{Completeness, Error, Pcp, Real, Result, Solutions, Status};
 
 /// A model in AMPL's `.nl` format, text or binary, as modelling tools hand it to a solver.
 ///
@@ -43,9 +43,9 @@ impl NlFile {
     ///
     /// # Errors
     /// [`Error::Parse`] for a file that is cut off, inconsistent or past a [limit](crate::limits),
-    /// and for what is not supported: an objective, an integer variable, or a function like `exp`.
+    /// and for what is not supported: an objective, an integer variable, or a function like `floor`.
     pub fn to_pcp(&self) -> Result<Pcp> {
-        self.0.statement(None).map(Pcp::stated)
+        self.0.statement(nl::PairBounds::Flagged).map(Pcp::stated)
     }
 
     /// [`to_pcp`](Self::to_pcp), with the names in the bytes of a `.col` file. See the
@@ -54,7 +54,34 @@ impl NlFile {
     /// # Errors
     /// Also [`Error::Shape`] if there is not one name for each variable.
     pub fn to_pcp_named(&self, columns: &[u8]) -> Result<Pcp> {
-        self.0.statement(Some(columns)).map(Pcp::stated)
+        self.clone().with_names(Some(columns), None).to_pcp()
+    }
+
+    /// Takes the bytes of its `.col` and `.row` files, which name its variables and its constraints in
+    /// answers, warnings and errors.
+    ///
+    /// ```
+    /// // One free variable, and no constraint.
+    /// let text = "g3 1 1 0\n1 0 0 0 0\n0 0\n0 0\n0 0 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\nb\n3\n";
+    /// let file = polycp::model::NlFile::from_bytes(text.as_bytes())?.with_names(Some(b"wage\n"), None);
+    /// assert!(file.to_pcp()?.warnings()[0].starts_with("no equation or pair is left for `wage`"));
+    /// assert_eq!(file.to_pcp_as_path()?.to_string(), "wage free: 0");
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_names(mut self, columns: Option<&[u8]>, rows: Option<&[u8]>) -> Self {
+        self.0.names = [columns, rows].map(|bytes| bytes.map(<[u8]>::to_vec));
+        self
+    }
+
+    /// The model as PATH reads it, where both bounds of a paired variable belong to its pair. In
+    /// [`to_pcp`](Self::to_pcp), a bound that the pair does not name is a side condition.
+    /// [`with_names`](Self::with_names) has an example.
+    ///
+    /// # Errors
+    /// As for `to_pcp`.
+    pub fn to_pcp_as_path(&self) -> Result<Pcp> {
+        self.0.statement(nl::PairBounds::All).map(Pcp::stated)
     }
 
     /// The `.sol` file that tells the modelling tool `message`, and the first point of `answer` or
@@ -63,9 +90,21 @@ impl NlFile {
     /// Its code is 0 with a point, 200 if there is proved to be none and 201 if that is probable,
     /// 400 if the work was stopped, and 500 if the model was refused.
     pub fn sol(&self, answer: &Result<Solutions>, message: &str) -> String {
-        let header = &self.0.header;
         let point = answer.as_ref().ok().and_then(|solutions| solutions.points().first());
-        let values = point.map(|point| point.to_f64()).unwrap_or_default();
+        let values = Vec::from_iter(
+            point.into_iter().flat_map(|point| point.coordinates()).map(Real::close_double),
+        );
+        self.sol_with(&values, code(answer), message)
+    }
+
+    /// The `.sol` file with code 1, for a point that is not proved to solve the file: a near solution,
+    /// or a solution as PATH reads it. It is used as [`sol`](Self::sol) is.
+    pub fn sol_unproved(&self, point: &[f64], message: &str) -> String {
+        self.sol_with(point, 1, message)
+    }
+
+    fn sol_with(&self, values: &[f64], code: u32, message: &str) -> String {
+        let header = &self.0.header;
         // A blank line would end the message.
         let message = message.lines().map(str::trim).filter(|line| !line.is_empty());
         let mut lines: Vec<String> = message.map(Into::into).collect();
@@ -75,8 +114,8 @@ impl NlFile {
         lines.extend(header.options.iter().map(i64::to_string));
         lines
             .extend([header.constraints, 0, header.variables, values.len()].map(|n| n.to_string()));
-        lines.extend(header.tolerance.iter().chain(&values).map(|value| format!("{value:?}")));
-        lines.push(format!("objno 0 {}\n", code(answer)));
+        lines.extend(header.tolerance.iter().chain(values).map(|value| format!("{value:?}")));
+        lines.push(format!("objno 0 {code}\n"));
         lines.join("\n")
     }
 }

@@ -1,10 +1,18 @@
 //! The solution sets that can be asked of a problem.
 
+use std::time::{Duration, Instant};
+
 use super::{Method, Pcp};
 use crate::answer::gate::Observed;
 use crate::problem::Goal;
-use crate::solve::{Solution, Solutions, Solver, Strategy};
-use crate::{Control, Polynomial, Result};
+use crate::solve::{
+    ATTEMPTS_BESIDE_AN_ANSWER, ATTEMPTS_FOR_NEAR, Diagnosis, NearSolution, Solution, Solutions,
+    Solver, Strategy, near,
+};
+use crate::{Control, Error, Polynomial, Result};
+
+/// After a stop, a near solution is looked for so long at most, and for a quarter of the time before.
+const GRACE: Duration = Duration::from_millis(400);
 
 /// Solving. Each method fails if the problem is not valid.
 ///
@@ -22,7 +30,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn solutions(&self) -> Result<Solutions> {
-        Ok(self.observe(Goal::All, &[])?.solutions)
+        self.answer(Goal::All)
     }
 
     /// The solutions of least Euclidean norm, over the whole set even where it is infinite.
@@ -33,7 +41,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn least_norm_solutions(&self) -> Result<Solutions> {
-        Ok(self.observe(Goal::LeastNorm, &[])?.solutions)
+        self.answer(Goal::LeastNorm)
     }
 
     /// The solutions with the fewest non-zero coordinates, over the whole set.
@@ -44,7 +52,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn sparse_solutions(&self) -> Result<Solutions> {
-        Ok(self.observe(Goal::Sparsest, &[])?.solutions)
+        self.answer(Goal::Sparsest)
     }
 
     /// One solution, or `None` if there is none. It stops at the first that it finds.
@@ -58,7 +66,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn any_solution(&self) -> Result<Option<Solution>> {
-        let Solutions { mut points, stopped_by, .. } = self.first_solution()?;
+        let Solutions { mut points, stopped_by, .. } = self.observe(Goal::Any, &[])?.solutions;
         points.pop().map_or_else(|| stopped_by.map_or(Ok(None), Err), |point| Ok(Some(point)))
     }
 
@@ -71,7 +79,40 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn first_solution(&self) -> Result<Solutions> {
-        Ok(self.observe(Goal::Any, &[])?.solutions.into_first())
+        Ok(self.answer(Goal::Any)?.into_first())
+    }
+
+    /// One [`NearSolution`], at the speed of the local solver; `None` if it finds none, which proves
+    /// nothing. See the example there.
+    ///
+    /// # Errors
+    /// If it is interrupted.
+    pub fn near_solution(&self) -> Result<Option<NearSolution>> {
+        near::find(&self.statement, self.tolerance, ATTEMPTS_FOR_NEAR, &self.start()?)
+    }
+
+    /// Where the local solver gets stuck, for a problem on which nothing is found. [`Diagnosis`] has
+    /// an example.
+    ///
+    /// # Errors
+    /// If it is interrupted.
+    pub fn diagnose(&self) -> Result<Diagnosis> {
+        near::diagnose(&self.statement, self.tolerance, &self.start()?)
+    }
+
+    /// The set, and if it has no point, a near solution that is quick to find.
+    fn answer(&self, goal: Goal) -> Result<Solutions> {
+        let (start, control) = (Instant::now(), self.start()?);
+        let mut solutions = self.observe(goal, &[])?.solutions;
+        if solutions.points.is_empty() {
+            let late = || Control::new().deadline_in((start.elapsed() / 4).min(GRACE));
+            let control = if control.interruption().is_some() { late() } else { control };
+            solutions.near =
+                near::find(&self.statement, self.tolerance, ATTEMPTS_BESIDE_AN_ANSWER, &control)
+                    .ok()
+                    .flatten();
+        }
+        Ok(solutions)
     }
 
     pub(crate) fn observe(&self, goal: Goal, observed: &[Polynomial]) -> Result<Observed> {
@@ -82,6 +123,9 @@ impl Pcp {
     /// The control for one call on a valid problem.
     pub(super) fn start(&self) -> Result<Control> {
         self.validate()?;
+        if self.method != Method::Automatic && !self.statement.shared().is_algebraic() {
+            return Err(Error::NotAlgebraic);
+        }
         Ok(self.control.clone().within(self.timeout))
     }
 

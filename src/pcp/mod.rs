@@ -38,6 +38,7 @@ pub struct Pcp {
     form: Form,
     method: Method,
     max_degree: Limit,
+    tolerance: f64,
 }
 
 /// How answers are computed. The answers are the same.
@@ -168,6 +169,12 @@ impl Pcp {
         Ok(values)
     }
 
+    /// What looks like a slip in a model that was read from an `.nl` file.
+    /// [`NlFile::with_names`](crate::model::NlFile::with_names) has an example.
+    pub fn warnings(&self) -> &[String] {
+        &self.statement.origin.warnings
+    }
+
     /// The bounds of each variable. See the example of [`bounds`](Self::bounds).
     pub fn all_bounds(&self) -> &[Bounds] {
         &self.statement.written().bounds
@@ -183,6 +190,7 @@ impl Pcp {
             form,
             method,
             max_degree: limits::REPRESENTATION,
+            tolerance: 1e-9,
         }
     }
 
@@ -264,6 +272,24 @@ impl Pcp {
         self.flaw = self.flaw.or(flaw);
         self.change(|problem| problem.start = Some(point.clone()));
         self
+    }
+
+    /// How small the misses of a [`NearSolution`](crate::NearSolution) have to be, relative to the sizes
+    /// of their functions; 1e-9 by default. It decides nothing else.
+    ///
+    /// ```
+    /// let pcp: polycp::Pcp = "x free: 3*x - 1\nwhere x = 0.3333".parse()?;
+    /// assert!(pcp.near_solution()?.is_none() && pcp.tolerance(1e-3).near_solution()?.is_some());
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        if !(0.0..1.0).contains(&tolerance) {
+            self.flaw = self.flaw.or(Some(Error::Invalid(format!(
+                "the tolerance is {tolerance}, and has to be at least 0 and below 1"
+            ))));
+        }
+        Self { tolerance, ..self }
     }
 
     /// Changes the largest degree of w that is built; [`limits::REPRESENTATION`] by default.

@@ -52,10 +52,10 @@ impl Problem {
             problem.names = self.names_of(variables);
             problem.functions = variables.iter().map(|&i| localize(&self.functions[i])).collect();
             problem.bounds = variables.iter().map(|&i| self.bounds[i].clone()).collect();
-            problem.helpers = helpers.len();
+            (problem.helpers, problem.elementary) = (helpers.len(), self.elementary_of(variables));
             let definitions = helpers.iter().filter_map(|i| self.definitions.get(i - self.shown()));
             problem.definitions = definitions
-                .map(|d| Helper { operation: d.operation, argument: localize(&d.argument) })
+                .map(|d| Helper { operation: d.operation.clone(), argument: localize(&d.argument) })
                 .collect();
             problem.start = self.start.as_ref().map(|x| shown.iter().map(|&i| x[i]).collect());
         }

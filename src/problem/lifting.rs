@@ -23,8 +23,11 @@ impl Problem {
             if matches!(operation, Operation::Root(_)) && !is_signed && domains.insert(argument) {
                 self.selection.nonnegative.push(argument.clone());
             }
-            let is_free =
-                *operation == Operation::Sum || *operation == Operation::Reciprocal && !is_signed;
+            if let Operation::Elementary(function) = operation {
+                self.elementary.insert(self.names.len(), function.clone());
+            }
+            let is_free = matches!(operation, Operation::Sum | Operation::Elementary(_))
+                || *operation == Operation::Reciprocal && !is_signed;
             self.bounds.push(if is_free { Bounds::free() } else { Bounds::default() });
             self.functions.push(definition.function(self.names.len()));
             self.names.push(definition.node().name(&self.names));

@@ -17,14 +17,15 @@ pub(crate) use faces::{Conditions, support};
 pub(crate) use game::Payoffs;
 pub(crate) use selection::{Demand, Relation, Selection};
 pub(crate) use signs::{Definite, is_plainly_nonnegative, monomial_range, termwise};
-pub(crate) use statement::Statement;
+pub(crate) use statement::{Origin, Statement};
 pub(crate) use walk::{FaceWalk, faces};
 
 use std::sync::Arc;
 
 use crate::control::{Digest, Fingerprint};
-use crate::expr::Helper;
+use crate::expr::{Elementary, Helper};
 use crate::{Error, Polynomial, Result, limits};
+use std::collections::BTreeMap;
 
 /// Variable `i` lies within `bounds[i]` and is paired with `functions[i]`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +38,9 @@ pub(crate) struct Problem {
     pub helpers: usize,
     /// What each helper stands for. It is empty in a derived problem that could not [`adopt`](Self::adopt) them.
     pub definitions: Vec<Helper>,
+    /// For each of these variables y, the function is not the y − b in `functions`, but y − φ(b). So
+    /// no method for polynomials may take a problem that has any.
+    pub elementary: BTreeMap<usize, Elementary>,
     /// Where the local solver starts.
     pub start: Option<Vec<f64>>,
     /// For a game, what stands in place of `functions`, which are then left zero.
@@ -82,6 +86,20 @@ impl Problem {
     /// Whether it has polynomials alone and no side condition, as the paper's problems do.
     pub fn is_plain(&self) -> bool {
         self.helpers == 0 && self.selection == Selection::default()
+    }
+
+    /// Whether polynomials state all of it.
+    pub fn is_algebraic(&self) -> bool {
+        self.elementary.is_empty()
+    }
+
+    /// The [`elementary`](Self::elementary) functions of some `variables`, by their places among those.
+    pub fn elementary_of(&self, variables: &[usize]) -> BTreeMap<usize, Elementary> {
+        variables
+            .iter()
+            .enumerate()
+            .filter_map(|(k, i)| Some((k, self.elementary.get(i)?.clone())))
+            .collect()
     }
 
     /// Whether the solution set is sure to be closed.

@@ -15,6 +15,17 @@ pub(crate) struct Statement {
     shared: Option<Arc<Problem>>,
     /// Made when it is first asked for, and only if `shared` keeps sums.
     expanded: OnceLock<Result<Arc<Problem>>>,
+    pub origin: Origin,
+}
+
+/// What a modelling tool's files say beside the problem.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    /// For each variable, the name of the row that is its function, if that is known.
+    pub rows: Vec<Option<String>>,
+    /// The variables that the tool has added, in order.
+    pub added: Vec<usize>,
+    pub warnings: Vec<String>,
 }
 
 impl Statement {
@@ -36,6 +47,7 @@ impl Statement {
             graph: Graph::default(),
             shared: None,
             expanded: OnceLock::new(),
+            origin: Origin::default(),
         }
     }
 
@@ -45,6 +57,25 @@ impl Statement {
 
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    pub fn function_name(&self, variable: usize) -> &str {
+        self.origin
+            .rows
+            .get(variable)
+            .and_then(Option::as_deref)
+            .unwrap_or(&self.written.names[variable])
+    }
+
+    /// The variables that the user stated, each with its place.
+    pub fn printed_variables(&self) -> Vec<(usize, String)> {
+        self.written
+            .names
+            .iter()
+            .cloned()
+            .enumerate()
+            .filter(|(i, _)| self.origin.added.binary_search(i).is_err())
+            .collect()
     }
 
     /// The view that keeps sums where that pays.

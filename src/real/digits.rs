@@ -12,6 +12,7 @@ use super::Real;
 use super::number::{NUMERIC_BITS, to_the_end};
 use super::point::Effort;
 use super::ties::PATIENT_BITS;
+use crate::interval::DOUBLE_BITS;
 use crate::{Control, Error, Result, limits};
 
 /// Significant digits that a number prints with unless told otherwise.
@@ -38,6 +39,16 @@ impl Real {
             }
         });
         nearest(&value)
+    }
+
+    /// [`to_f64`](Self::to_f64), but at a large point a double from the enclosure that is at hand, which
+    /// is zero if that holds zero.
+    pub(crate) fn close_double(&self) -> f64 {
+        if !self.as_value().is_some_and(|value| value.point.is_large()) {
+            return self.to_f64();
+        }
+        let ball = to_the_end(|control| self.enclose(DOUBLE_BITS, control));
+        ball.sign().map_or(0.0, |_| f64::rounding_from(ball.middle(), RoundingMode::Nearest).0)
     }
 
     /// The number rounded to `digits` significant digits, ties to even; `"0"` for zero. The count

@@ -15,7 +15,7 @@ use super::point::Effort;
 use super::ties::PATIENT_BITS;
 use super::{Real, Root};
 use crate::interval::Ball;
-use crate::{Control, Error, Result};
+use crate::{Control, Error, Result, limits};
 
 /// About one double in a hundred is as near as their last place to a fraction whose numerator times
 /// denominator is below this.
@@ -26,7 +26,8 @@ const VERY_SHORT_FRACTION: f64 = 1e6;
 
 impl Real {
     /// The value as a fraction, if it is rational. To show that it is not takes a precision in
-    /// proportion to the Bézout number of its face.
+    /// proportion to the Bézout number of its face. A number that is not known to be algebraic gives
+    /// `None` unless it is seen to be a fraction.
     ///
     /// ```
     /// let root = polycp::Real::from(2).sqrt()?;
@@ -34,7 +35,10 @@ impl Real {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn to_rational(&self) -> Option<Rational> {
-        to_the_end(|control| self.to_rational_with(control))
+        to_the_end(|control| match self.to_rational_with(control) {
+            Err(Error::NotAlgebraic | Error::Limit(limits::PRECISION)) => Ok(None),
+            outcome => outcome,
+        })
     }
 
     /// [`to_rational`](Self::to_rational), which `control` can stop.

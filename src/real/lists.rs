@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Real;
-use crate::{Control, Result};
+use crate::{Control, Error, Result, limits};
 
 /// Which of `values` equal the least.
 pub(crate) fn least(values: &[Real], control: &Control) -> Result<Vec<bool>> {
@@ -28,10 +28,17 @@ pub(crate) fn sort<T>(
     key: impl Fn(&T) -> &[Real],
     control: &Control,
 ) -> Result<Vec<(usize, bool)>> {
+    // A tie that cannot be decided leaves the order to the later coordinates, and makes no repeat.
     let compare = |a: usize, b: usize| {
-        let pairs = key(&items[a]).iter().zip(key(&items[b]));
-        let mut orders = pairs.map(|(x, y)| x.compare(y, control));
-        orders.find(|order| *order != Ok(Ordering::Equal)).unwrap_or(Ok(Ordering::Equal))
+        let mut is_certain = true;
+        for (x, y) in key(&items[a]).iter().zip(key(&items[b])) {
+            match x.compare(y, control) {
+                Ok(Ordering::Equal) => {}
+                Err(Error::Limit(limits::PRECISION)) => is_certain = false,
+                order => return order.map(Some),
+            }
+        }
+        Ok(is_certain.then_some(Ordering::Equal))
     };
     let mut order: Vec<usize> = (0..items.len()).collect();
     let mut run = 1;
@@ -41,14 +48,16 @@ pub(crate) fn sort<T>(
             let (mut left, mut right) = pair.split_at(run.min(pair.len()));
             while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
                 control.check_every(merged.len())?;
-                let side = if compare(a, b)?.is_le() { &mut left } else { &mut right };
+                let side =
+                    if compare(a, b)?.is_none_or(Ordering::is_le) { &mut left } else { &mut right };
                 merged.extend(side.split_off_first());
             }
             merged.extend(left.iter().chain(right));
         }
         (order, run) = (merged, 2 * run);
     }
-    let marked =
-        (0..order.len()).map(|k| Ok((order[k], k > 0 && compare(order[k - 1], order[k])?.is_eq())));
+    let marked = (0..order.len()).map(|k| {
+        Ok((order[k], k > 0 && compare(order[k - 1], order[k])? == Some(Ordering::Equal)))
+    });
     marked.collect()
 }

@@ -21,7 +21,8 @@ pub(crate) const NUMERIC_BITS: u64 = 256;
 /// A seed is unlucky less than once in a million, so this many failures are not bad luck.
 const SEEDS_TRIED: u64 = 8;
 
-/// An exact real algebraic number. Clones are cheap, and share what has been learned about it.
+/// An exact real number: algebraic, unless its problem has an elementary function or a real exponent.
+/// Clones are cheap, and share what has been learned about it.
 ///
 /// `+`, `-` and `*` are exact and lazy, and take values, references, integers and fractions. `/`
 /// and [`sqrt`](Self::sqrt) give a [`Result`]. A number compares with another, with an `i64`, with
@@ -108,7 +109,7 @@ pub(crate) fn to_the_end<T>(compute: impl Fn(&Control) -> Result<T>) -> T {
 impl Real {
     /// A square-free polynomial with coprime integer coefficients that has this number as a root.
     /// It is linear for a rational number, but need not be irreducible otherwise. It needs the
-    /// algebra of the number's face.
+    /// algebra of the number's face, and is zero for a number that is not known to be algebraic.
     ///
     /// ```
     /// let root = polycp::real::roots(&"(3*t - 1)*(t^2 - 2)".parse()?)?.remove(1);
@@ -130,7 +131,10 @@ impl Real {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn defining_polynomial_with(&self, control: &Control) -> Result<Univariate> {
-        let number = self.resolved(control)?;
+        let number = match self.resolved(control) {
+            Err(Error::NotAlgebraic) => return Ok(Univariate::default()),
+            number => number?,
+        };
         let number = number.to_rational_with(control)?.map_or(number, Self::from);
         Ok(Univariate::integral(number.annihilator(Effort::Full, control)?))
     }

@@ -40,7 +40,10 @@ impl Real {
                 let (low, high) = root.interval();
                 (&low..=&high).contains(&q) && root.polynomial().evaluate(q) == 0
             }
-            _ => a.equals_by_difference(b, effort, control)?,
+            _ => match a.equals_by_difference(b, effort, control) {
+                Err(Error::NotAlgebraic) => a.tell_apart(b, effort, control).map(|()| false)?,
+                outcome => outcome?,
+            },
         };
         for (number, twin) in [(a, b), (b, a)] {
             if let Some(learned) =
@@ -50,6 +53,25 @@ impl Real {
             }
         }
         Ok(is_equal)
+    }
+
+    /// Succeeds only if the two differ.
+    fn tell_apart(&self, other: &Self, effort: Effort, control: &Control) -> Result<()> {
+        let mut bits = NUMERIC_BITS;
+        while self
+            .enclose(bits, control)?
+            .sub(&other.enclose(bits, control)?, bits)
+            .sign()
+            .is_none_or(|sign| sign.is_eq())
+        {
+            bits *= 2;
+            if effort < Effort::Full
+                || !control.lifts_limits && limits::PRECISION.check(bits).is_err()
+            {
+                return Err(Error::Limit(limits::PRECISION));
+            }
+        }
+        Ok(())
     }
 
     fn equals_by_difference(

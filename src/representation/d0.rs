@@ -12,6 +12,7 @@ pub(super) const FACES_PER_BATCH: usize = 16;
 /// Refuses what the paper's ideal I\[f\] says nothing about.
 pub(crate) fn check_plain(problem: &Problem) -> Result<()> {
     let feature = match problem.helpers {
+        _ if !problem.is_algebraic() => return Err(Error::NotAlgebraic),
         _ if problem.is_plain() => return Ok(()),
         0 => "side conditions",
         _ => "quotients, roots, abs, min or max",

@@ -1,6 +1,7 @@
 //! Saving and reading back, with the feature `serde`. docs/saved-data.md describes the format.
 
 mod job;
+mod located;
 mod numbers;
 mod problem;
 mod reals;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::located::Settler;
 use super::numbers::{SavedTerms, face, letters, pattern, polynomials, terms};
 use super::problem::PlainProblem;
 use super::reals::{CheckedTables, PlainReal, SharedProblem, Tables, Writer};
@@ -15,7 +16,8 @@ use crate::text::check_names;
 use crate::{Control, Error, Interruption, Real, Result, Side, Solution, Solutions};
 
 /// What can leave a set undecided, by name.
-const LIMITS: [(&str, Limit); 12] = [
+const LIMITS: [(&str, Limit); 13] = [
+    ("precision", limits::PRECISION),
     ("intermediate degree", limits::INTERMEDIATE_DEGREE),
     ("table size", limits::TABLE_SIZE),
     ("roots", limits::ROOTS),
@@ -59,6 +61,9 @@ pub(super) struct PlainSolutions {
 #[derive(Serialize, Deserialize)]
 struct PlainPoint {
     x: Vec<PlainReal>,
+    /// In place of `x`, for a problem with elementary functions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    doubles: Vec<String>,
     /// Only where there is no problem to derive them from.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     f: Vec<PlainReal>,
@@ -82,6 +87,7 @@ fn reasons() -> impl Iterator<Item = (&'static str, Error)> {
         ("deadline", Interruption::Deadline.into()),
         ("cancelled", Interruption::Cancelled.into()),
         ("unfinished", Interruption::Unfinished.into()),
+        ("not algebraic", Error::NotAlgebraic),
     ];
     interruptions.into_iter().chain(LIMITS.map(|(name, limit)| (name, Error::Limit(limit))))
 }
@@ -138,25 +144,35 @@ impl Saved for Solutions {
 
     /// What version 2 can hold is written as that.
     fn version(plain: &PlainSolutions) -> u32 {
-        if plain.problem.as_ref().is_some_and(|problem| problem.lifted.is_some()) { 3 } else { 2 }
+        let is_lifted = plain.problem.as_ref().is_some_and(|problem| problem.lifted.is_some());
+        if is_lifted || plain.points.iter().any(|point| !point.doubles.is_empty()) { 3 } else { 2 }
     }
 
     fn save(&self, control: &Control) -> Result<PlainSolutions> {
         let problem = self.problem.as_deref().map(Problem::spelled_out);
         let problem = problem.as_deref();
         let mut writer = Writer::new(problem.map(SharedProblem::new), control);
-        let mut points = Vec::new();
+        let (settler, mut points) = (self.problem.as_ref().and_then(Settler::of), Vec::new());
         for (k, point) in self.points.iter().enumerate() {
             control.check()?;
             let parts = || [point].into_iter().chain(self.hidden.get(k));
             let values = if problem.is_some() { &[][..] } else { &point.values };
+            let coordinates = Vec::from_iter(parts().flat_map(|part| &part.coordinates));
+            let sides = Vec::from_iter(parts().flat_map(|part| part.sides.iter().copied()));
+            let (x, doubles) = match &settler {
+                Some(settler) => {
+                    (Vec::new(), settler.doubles(&coordinates, sides.clone(), control)?)
+                }
+                None => (
+                    coordinates.into_iter().map(|x| writer.real(x)).collect::<Result<_>>()?,
+                    Vec::new(),
+                ),
+            };
             points.push(PlainPoint {
-                x: parts()
-                    .flat_map(|part| &part.coordinates)
-                    .map(|x| writer.real(x))
-                    .collect::<Result<_>>()?,
+                x,
+                doubles,
                 f: values.iter().map(|x| writer.real(x)).collect::<Result<_>>()?,
-                sides: letters(parts().flat_map(|part| part.sides.iter().copied())),
+                sides: letters(sides),
                 isolated: point.is_isolated(),
             });
         }
@@ -202,8 +218,13 @@ impl PlainSolutions {
         let reader =
             CheckedTables::new(&self.tables, problem.as_deref().map(SharedProblem::new), control)?;
         let judge = problem.clone().map(Judge::new);
-        let points =
-            self.points.iter().map(|point| point.read(judge.as_ref(), size, &reader, control));
+        let settler = problem.as_ref().and_then(Settler::of);
+        let points = self.points.iter().map(|point| match &settler {
+            Some(settler) => {
+                settler.solution(&point.doubles, face(&point.sides, size)?, point.isolated, control)
+            }
+            None => point.read(judge.as_ref(), size, &reader, control),
+        });
         let argument = |name: &String| {
             let known = ARGUMENTS.into_iter().find(|argument| argument.to_string() == *name);
             known.ok_or_else(|| invalid("an unknown argument"))

@@ -16,7 +16,7 @@ use crate::method::presolve::{self, Forced, Growth, Reduced};
 use crate::method::propagation::SparseSearch;
 use crate::method::{Enumeration, Search};
 use crate::problem::{Block, Goal, Problem};
-use crate::{Control, Result};
+use crate::{Control, Result, Stage};
 
 pub(super) enum Outcome {
     /// The subproblem is as open as it was, though points of it may have been found.
@@ -45,6 +45,9 @@ pub(super) fn attempt(
     let searching = |search: Box<dyn Search>, may_decline| {
         Outcome::Searching(Box::new(Exploration::new(search, technique, may_decline)))
     };
+    if matches!(technique, Technique::FixForced | Technique::Substitute) {
+        control.report(Stage::Presolve, 0, None);
+    }
     Ok(match technique {
         Technique::FixForced => match presolve::fix_forced(problem, control)? {
             Forced::Nothing => Outcome::Declined,
@@ -81,6 +84,9 @@ pub(super) fn attempt(
             Outcome::Declined
         }
         Technique::Locate(growth) => locate::locate(frame, growth, control, findings)?,
+        Technique::FromStart => {
+            locate::from_start(frame, control, findings).map(|()| Outcome::Declined)?
+        }
         Technique::Scout => locate::scout(frame, control, findings).map(|()| Outcome::Declined)?,
         Technique::Branching => {
             searching(Box::new(branching(problem, frame.goal, control)?), false)

@@ -12,6 +12,9 @@ use crate::{Error, Result, parallel};
 impl Solver<'_> {
     /// The compact representation of a valid problem. Only faces with a solution meet the algebra.
     pub fn compact(self, problem: &Arc<Problem>) -> Result<Representation> {
+        if !problem.is_algebraic() {
+            return Err(Error::NotAlgebraic);
+        }
         let mut findings = self.driver(problem).finish();
         if let Some(piece) = findings.samples().find_map(|sample| sample.piece.as_ref()) {
             let support =
@@ -54,6 +57,7 @@ impl Solver<'_> {
                 Location::Algebraic(point) => {
                     (Arc::clone(point), embedding.map(|x| (**x).clone()).collect())
                 }
+                Location::Elementary(_) => return Err(Error::NotAlgebraic),
                 Location::Certified(root) => {
                     let (point, inner) = root.algebraic(self.control)?;
                     (point, embedding.map(|x| x.after(&inner)).collect())

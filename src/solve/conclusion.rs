@@ -204,7 +204,9 @@ pub(super) fn squared_norm(sample: &Sample, measured: usize) -> Real {
 fn is_plainly_isolated(sample: &Sample, problem: &Problem, control: &Control) -> bool {
     const MAX_SIZE: usize = 64;
     const BITS: u64 = 128;
-    if let [function] = &problem.functions[..] {
+    if !problem.is_algebraic() {
+        return false;
+    } else if let [function] = &problem.functions[..] {
         return !function.is_zero();
     } else if problem.size() > MAX_SIZE {
         return false;

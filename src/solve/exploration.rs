@@ -8,7 +8,6 @@ use super::findings::Findings;
 use super::frame::Frame;
 use super::strategy::Technique;
 use super::{Solver, face};
-use crate::answer::Location;
 use crate::answer::gate::{Accepted, Claim, Evidence};
 use crate::interval::IsolatedRoot;
 use crate::method::{FaceRoots, Harvest, Ledger, Pace, Search, Zone};
@@ -139,15 +138,14 @@ impl Exploration {
             let system = frame.system();
             self.shared
                 .entry(root.face().clone())
-                .or_insert_with(|| FaceRoots::new(&system.functions, &system.bounds, root.face()));
+                .or_insert_with(|| FaceRoots::new(system, root.face()));
         }
         let (shared, judging) = (&self.shared, &*findings);
         let judge = |root: &Arc<dyn IsolatedRoot>| {
             let sample = shared[root.face()].sample(Arc::clone(root));
-            let Location::Certified(certified) = &sample.location else { return (None, Ok(None)) };
-            match certified.sharpen(&Control::new()) {
+            match sample.location.sharpen() {
                 Ok(ranges) => {
-                    let zone = judging.log.as_ref().map(|_| Zone::on(root.face(), ranges.to_vec()));
+                    let zone = judging.log.as_ref().map(|_| Zone::on(root.face(), ranges));
                     (zone, judging.accept(frame, sample, Claim::Root, control))
                 }
                 Err(reason) => (None, Err(reason)),

@@ -11,11 +11,13 @@ use crate::method::propagation::SparseSearch;
 use crate::method::region::{OnFace, Simplified};
 use crate::method::{Ledger, Pace, Search};
 use crate::problem::{Conditions, Face, Goal, Problem};
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 pub(super) fn solve(problem: &Problem, face: &Face, solver: Solver<'_>) -> Result<OnFace> {
     solver.control.check()?;
-    if problem.game.as_ref().is_some_and(|game| game.rules_out(face)) {
+    if !problem.is_algebraic() {
+        return Err(Error::NotAlgebraic);
+    } else if problem.game.as_ref().is_some_and(|game| game.rules_out(face)) {
         return Ok(OnFace::default());
     }
     let conditions = problem.conditions(face.clone());

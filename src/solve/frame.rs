@@ -55,8 +55,7 @@ impl Frame {
 
     /// Its functions, laid out for doubles.
     pub fn system(&self) -> &Arc<System> {
-        let Problem { functions, bounds, .. } = &*self.problem;
-        self.system.get_or_init(|| Arc::new(System::new(functions[..].into(), bounds[..].into())))
+        self.system.get_or_init(|| Arc::new(System::of(&self.problem)))
     }
 
     /// What its own variables may cost, if the whole point may cost `best`.

@@ -14,7 +14,7 @@ use crate::method::local::{Located, Locator, settle};
 use crate::method::presolve::{Growth, Reduced, substitute};
 use crate::method::unique::{Extent, MonotoneGraph, Theorem};
 use crate::problem::Goal;
-use crate::{Control, Error, Result, limits, parallel};
+use crate::{Control, Error, Result, Stage, limits, parallel};
 
 /// The local solver on one frame.
 #[derive(Clone, Copy)]
@@ -48,11 +48,22 @@ pub(super) fn locate(
         findings.points.extend(found.transpose()?);
         return Ok(Outcome::Declined);
     }
+    control.report(Stage::Theorem, 0, None);
     if let Some(located) = attempts.alone_on_graph(findings)? {
         findings.list(frame, vec![located.sample()], Claim::Pairs, control)?;
         return Ok(Outcome::Replaced(Vec::new(), Evidence::Theorem(Argument::Monotone)));
     }
     by_theorem(frame, control, findings)
+}
+
+/// One attempt, from the caller's start.
+pub(super) fn from_start(frame: &Frame, control: &Control, findings: &mut Findings) -> Result<()> {
+    let attempts = Attempts { frame, control };
+    let found = attempts.first(!frame.problem.definitions.is_empty(), 1, |located| {
+        attempts.accepted(&located, findings)
+    })?;
+    findings.points.extend(found);
+    Ok(())
 }
 
 /// Glimpses some solutions.
@@ -79,7 +90,7 @@ pub(super) fn scout(frame: &Frame, control: &Control, findings: &mut Findings) -
 
 fn by_theorem(frame: &Arc<Frame>, control: &Control, findings: &mut Findings) -> Result<Outcome> {
     let (attempts, problem) = (Attempts { frame, control }, &*frame.problem);
-    let theorem = if problem.size() > 1 {
+    let theorem = if problem.size() > 1 && problem.is_algebraic() {
         unless_too_hard(Theorem::find(problem, frame.system(), control))?
     } else {
         None
@@ -187,8 +198,10 @@ impl Attempts<'_> {
         keep: impl Fn(Located) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let run = || {
+            self.control.report(Stage::Locating, number, None);
             let Some(guess) = locator.attempt(number, self.control)? else { return Ok(None) };
-            settle(self.frame.system(), guess, self.control)?.map_or(Ok(None), keep)
+            self.control.report(Stage::Certifying, number, None);
+            locator.settle(self.frame.system(), guess, self.control)?.map_or(Ok(None), keep)
         };
         unless_too_hard(run())
     }

@@ -25,6 +25,7 @@ mod findings;
 mod frame;
 pub mod least_norm;
 mod locate;
+pub(crate) mod near;
 mod solver;
 pub mod sparse;
 mod state;
@@ -34,8 +35,10 @@ pub(crate) mod tests;
 #[cfg(feature = "serde")]
 mod version_1;
 
-pub use crate::answer::{Argument, Completeness, Piece, Solution, Solutions, Status};
+pub use crate::answer::{
+    Argument, Completeness, Diagnosis, NearSolution, Piece, Solution, Solutions, Status,
+};
 pub(crate) use driver::{Driver, Until};
 pub(crate) use solver::Solver;
 pub(crate) use state::State;
-pub(crate) use strategy::Strategy;
+pub(crate) use strategy::{ATTEMPTS_BESIDE_AN_ANSWER, ATTEMPTS_FOR_NEAR, Strategy};

@@ -17,14 +17,16 @@ const AUTOMATIC: &[Row] = &[
     (Enumeration,               |s| s.players().is_some()),
     (FixForced,                 |s| !s.is_for_pivoting() && !s.frame.is_forced),
     (MergeQuotients,            |s| s.problem.helpers > 1),
-    (Lemke,                     |s| s.wants_one() && s.is_for_pivoting() && s.problem.start.is_none()),
+    (FromStart,                 |s| s.wants_one() && s.is_for_pivoting() && s.problem.start.is_some()),
+    (Lemke,                     |s| s.wants_one() && s.is_for_pivoting()),
     (Locate(Growth::Unused),    |s| s.wants_one() || !s.is_for_pivoting()),
     // A problem whose shared sums can be expanded is solved anew in that form from here on.
     (Locate(Growth::Expanding), |s| !s.wants_one() && !s.is_for_pivoting()),
     (Substitute,                |s| !s.is_for_pivoting() && !s.frame.is_substituted),
-    (ClosedPart,                |s| !s.is_for_pivoting()),
+    (ClosedPart,                |s| !s.is_for_pivoting() && s.problem.is_algebraic()),
     (Scout,                     |s| !s.wants_one() && !s.is_for_pivoting() && !s.solver.is_job && !is_small(s.problem)),
-    (Lemke,                     |s| s.wants_one() && is_linear(s.problem)),
+    (Sparse,                    |s| !s.problem.is_algebraic()),
+    (Lemke,                     |s| s.wants_one() && is_linear(s.problem) && !s.is_for_pivoting()),
     (Branching,                 |s| s.is_nearly_linear()),
     (Sparse,                    |s| is_sparse(s.problem)),
     (Dense,                     |s| s.suits_cells()),
@@ -33,7 +35,7 @@ const AUTOMATIC: &[Row] = &[
 ];
 
 /// The rows above the comment.
-const ROWS_ON_SHARED_SUMS: usize = 6;
+const ROWS_ON_SHARED_SUMS: usize = 7;
 
 /// Exact pivoting solves a linear problem of this size in milliseconds. Past it, exact pivots on a
 /// relaxation cost more than a search in doubles.
@@ -61,12 +63,21 @@ const FEW_TERMS: usize = 12;
 /// many, an infinite face is solved again with them, so that its piece is stated in the user's symbols.
 pub(super) const RESTATED_QUOTIENTS: usize = 8;
 
+/// The attempts at a near solution: where it is asked for, and beside an answer with no point.
+pub(crate) const ATTEMPTS_FOR_NEAR: u64 = 48;
+pub(crate) const ATTEMPTS_BESIDE_AN_ANSWER: u64 = 4;
+
+/// Exact pivots cost as much as dozens of attempts, but need no luck.
+pub(super) const ATTEMPTS_BEFORE_PIVOTS: u64 = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Technique {
     /// Fixes the variables that have one value at every solution.
     FixForced,
     /// Keeps one helper for the powers of one denominator.
     MergeQuotients,
+    /// One attempt of the local solver, from the caller's start.
+    FromStart,
     /// One solution of a linear problem, by exact pivots.
     Lemke,
     /// The local solver and a theorem, once the definitions that add so much are put in.
@@ -179,13 +190,13 @@ pub(super) fn is_quick(part: &Problem) -> bool {
 }
 
 /// The attempts of the local solver at one solution, along the graph and with the helpers sought too.
-/// Each kind of start is among 24. With a theorem, the first nearly always succeeds if any does.
+/// Each kind of start is among 26. With a theorem, the first nearly always succeeds if any does.
 pub(super) fn attempts(problem: &Problem, has_theorem: bool) -> [u64; 2] {
     match (is_small(problem), has_theorem) {
-        (true, true) => [4, 3],
-        (true, false) => [4, 4],
-        (false, true) => [24, 9],
-        (false, false) => [24, 300],
+        (true, true) => [6, 4],
+        (true, false) => [6, 6],
+        (false, true) => [26, 11],
+        (false, false) => [26, 300],
     }
 }
 
@@ -195,11 +206,11 @@ pub(super) fn scouting_attempts(problem: &Problem) -> u64 {
 }
 
 pub(super) fn is_small(problem: &Problem) -> bool {
-    candidates(problem) <= FEW_CANDIDATES
+    problem.is_algebraic() && candidates(problem) <= FEW_CANDIDATES
 }
 
 pub(super) fn is_linear(problem: &Problem) -> bool {
-    problem.functions.iter().all(|f| f.degree() <= 1)
+    problem.is_algebraic() && problem.functions.iter().all(|f| f.degree() <= 1)
 }
 
 /// Bézout's bound on the complex points of all faces together.

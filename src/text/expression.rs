@@ -18,7 +18,7 @@ use super::number::{number_value, paid_number};
 use super::product::{Factor, Product};
 use super::source::{Source, quote};
 use super::{ambiguity, short_cut};
-use crate::expr::{Builder, Extremum, Node};
+use crate::expr::{Builder, Extremum, FUNCTIONS, Function, Node};
 use crate::problem::Relation;
 use crate::{Error, Polynomial, Result, limits};
 
@@ -75,16 +75,20 @@ impl Scope {
 
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
-    Sqrt,
-    Abs,
+    Function(Function),
     Extremum(Extremum),
 }
 
 impl Builtin {
     pub fn named(word: Token<'_>) -> Option<Self> {
-        let (min, max) = (Self::Extremum(Extremum::Min), Self::Extremum(Extremum::Max));
-        let all = [("sqrt", Self::Sqrt), ("abs", Self::Abs), ("min", min), ("max", max)];
-        all.into_iter().find(|(name, _)| word.is(name)).map(|(_, function)| function)
+        let extrema = [("min", Extremum::Min), ("max", Extremum::Max)]
+            .map(|(name, which)| (name, Self::Extremum(which)));
+        let mut all = FUNCTIONS
+            .iter()
+            .map(|&(function, name, _)| (name, Self::Function(function)))
+            .chain(extrema);
+        let word = word.text.strip_prefix('\\').unwrap_or(word.text);
+        all.find(|(name, _)| word.eq_ignore_ascii_case(name)).map(|(_, function)| function)
     }
 }
 
@@ -222,7 +226,7 @@ impl Parser<'_, '_> {
     fn raise(&mut self, base: Factor) -> Result<Factor> {
         let mark = self.lexer.advance();
         let (at, exponent) = match mark.kind {
-            Kind::Superscript => (mark.at, superscript(mark.text)?),
+            Kind::Superscript => (mark.at, superscript(mark.text)?.map(Polynomial::from)),
             _ => (self.lexer.token.at, self.exponent(mark, base.is_constant())?),
         };
         if self.at_exponent() {
@@ -231,10 +235,16 @@ impl Parser<'_, '_> {
         }
         let source = self.lexer.source;
         let refuse = |cause| Err(source.error(at, cause, "use an exponent like 1, 2 or 3"));
-        let Some(exponent) = exponent else {
-            return refuse(
-                "an exponent that is not a number, or not rational, cannot be solved exactly",
-            );
+        let Some(general) = exponent else {
+            return refuse(if self.scope.builder.is_expanding {
+                "an exponent that is not a number does not give a polynomial"
+            } else {
+                "an exponent is a number, one name or a bracket"
+            });
+        };
+        let Some(exponent) = self.builder().constant(&general)? else {
+            let power = self.builder_at(at).raise(base.into_polynomial(), general);
+            return power.map(Factor::Polynomial).map_err(|error| source.locate(at, error));
         };
         if let (Factor::Power(variable, 1), Ok(small @ 1..)) = (&base, u16::try_from(&exponent)) {
             limits::DEGREE.check(small).map_err(|error| source.locate(at, error))?;
@@ -247,11 +257,11 @@ impl Parser<'_, '_> {
             return refuse("a negative power of a variable is not a polynomial");
         }
         let power = self.builder_at(at).power(base.into_polynomial(), &exponent);
-        power.map(Factor::Polynomial).map_err(|error| source.locate_power(at, &exponent, error))
+        power.map(Factor::Polynomial).map_err(|error| source.locate(at, error))
     }
 
-    /// What follows `^`, if it is a rational constant.
-    fn exponent(&mut self, mark: Token<'_>, of_constant: bool) -> Result<Option<Rational>> {
+    /// What follows `^`, if it is one name or atom, and where only polynomials are read, a constant.
+    fn exponent(&mut self, mark: Token<'_>, of_constant: bool) -> Result<Option<Polynomial>> {
         ambiguity::check_exponent(&self.lexer)?;
         let negative = self.signs();
         if negative && !of_constant {
@@ -264,7 +274,7 @@ impl Parser<'_, '_> {
         }
         let value = match first.kind {
             Kind::Name => match self.scope.names.find(first.text) {
-                Some(index) if index >= self.scope.variables => {
+                Some(index) => {
                     self.lexer.advance();
                     self.named(index)?
                 }
@@ -272,8 +282,9 @@ impl Parser<'_, '_> {
             },
             _ => self.atom()?,
         };
-        let value = self.builder().constant(&value.into_polynomial())?;
-        Ok(value.map(|value| if negative { -value } else { value }))
+        let value =
+            Some(value).filter(|value| value.is_constant() || !self.scope.builder.is_expanding);
+        Ok(value.map(Factor::into_polynomial).map(|value| if negative { -value } else { value }))
     }
 }
 
@@ -346,26 +357,25 @@ impl Parser<'_, '_> {
             }
         }
         self.close(open, bracket)?;
-        let source = self.lexer.source;
-        let node = match (function, &mut arguments[..], tight_comma) {
+        let (source, builder) = (self.lexer.source, &mut self.scope.builder);
+        builder.at = word.at;
+        let value = match (function, &mut arguments[..], tight_comma) {
             // One comma has to be the separator, so `max(x-1,0)` is clear.
             (Builtin::Extremum(which), [_, _], _)
-            | (Builtin::Extremum(which), [_, _, ..], None) => Node::Extremum(which, arguments),
-            (.., Some(at)) => return Err(source.decimal_comma(at)),
-            (Builtin::Sqrt, [argument], _) => {
-                Node::Power(std::mem::take(argument), Rational::from_signeds(1, 2))
+            | (Builtin::Extremum(which), [_, _, ..], None) => {
+                builder.node(Node::Extremum(which, arguments))
             }
-            (Builtin::Abs, [argument], _) => Node::Abs(std::mem::take(argument)),
+            (.., Some(at)) => return Err(source.decimal_comma(at)),
+            (Builtin::Function(function), [argument], _) => {
+                builder.call(function, std::mem::take(argument))
+            }
             _ => {
                 let cause = format!("{} has the wrong number of arguments", quote(word.text));
-                let hint = "sqrt and abs take one, and min and max two or more";
+                let hint = "min and max take two or more, and the other functions one";
                 return Err(source.error(word.at, cause, hint));
             }
         };
-        self.builder_at(word.at)
-            .node(node)
-            .map(Factor::Polynomial)
-            .map_err(|error| source.locate(word.at, error))
+        value.map(Factor::Polynomial).map_err(|error| source.locate(word.at, error))
     }
 
     /// Any atom that does not start with a name.
@@ -393,7 +403,7 @@ impl Parser<'_, '_> {
                         .lexer
                         .error("this may be the index of a root", "write x^(1/3)"));
                 }
-                self.call(sign, Builtin::Sqrt)
+                self.call(sign, Builtin::Function(Function::Sqrt))
             }
             _ => Err(self.lexer.unexpected("a number, a variable or a bracket", GRAMMAR)),
         }

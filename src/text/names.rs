@@ -143,8 +143,8 @@ impl Names {
                         "use only numbers, variables, + - * / and ^",
                     ),
                     _ => (
-                        "functions and named constants are not supported",
-                        "the exceptions are sqrt(x), abs(x), min(x, y) and max(x, y)",
+                        "it is no function that is called with brackets here",
+                        "there are sqrt, abs, min, max, exp, log, sin, cos, tan, atan and tanh, as in exp(x)",
                     ),
                 };
                 return source.error(

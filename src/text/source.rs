@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Error, ParseError, Rational, Result, limits};
+use crate::{Error, ParseError, Result, limits};
 
 /// Windows-1252 from 0x80 to 0x9F. Everywhere else it agrees with Unicode.
 const WINDOWS_1252: [char; 32] = [
@@ -46,20 +46,6 @@ impl<'a> Source<'a> {
             Error::DivisionByZero => self.error(at, "division by zero", "check the denominator"),
             Error::Invalid(cause) => self.error(at, cause, "check this constant"),
             _ => error,
-        }
-    }
-
-    /// As [`locate`](Self::locate), for an error in taking a power.
-    pub fn locate_power(self, at: usize, exponent: &Rational, error: Error) -> Error {
-        match self.locate(at, error) {
-            Error::Parse(error)
-                if error.limit == Some(limits::DEGREE) && *exponent.denominator_ref() != 1u32 =>
-            {
-                let fraction = quote(&exponent.to_string());
-                let hint = format!("the exponent is {fraction}; write a simpler one, like 10/11");
-                ParseError { hint, ..error }.into()
-            }
-            error => error,
         }
     }
 

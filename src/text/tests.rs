@@ -192,7 +192,7 @@ fn quoted_text_is_short_and_harmless() {
 fn input_past_a_limit_names_it() {
     let sum = |count, term: fn(u64) -> String| (1..=count).map(term).collect::<Vec<_>>().join("+");
     let cases = [
-        (" ".repeat((1 << 24) + 1), limits::FILE_SIZE),
+        (" ".repeat((1 << 27) + 1), limits::FILE_SIZE),
         ("(".repeat(200_000), limits::NESTING),
         (r"\frac{".repeat(200_000), limits::NESTING),
         ("2^(".repeat(200_000), limits::NESTING),
@@ -207,7 +207,7 @@ fn input_past_a_limit_names_it() {
         ("9^(9^(9^9))".into(), limits::DIGITS),
         ("((9^999)^999)^999".into(), limits::DIGITS),
         ("1e99999*10".into(), limits::DIGITS),
-        ("1+".repeat(2_000_001), limits::TERMS),
+        ("1+".repeat(4_000_001), limits::TERMS),
         ("(x1+x2+x3+x4+x5+x6+1)^900".into(), limits::WORK),
         (sum(10_000, |_| "(x1+x2+x3+1)^12".into()), limits::WORK),
         (sum(10_000, |i| format!("1e99999*x1^{i}")), limits::WORK),

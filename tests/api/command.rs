@@ -134,7 +134,7 @@ fn json_has_its_fields_and_numbers_are_strings() {
 #[test]
 fn each_failure_has_its_exit_code_and_message() {
     for (arguments, input, code, message) in [
-        ("solve -", "x: sin(x)", 2, "line 1, column 4"),
+        ("solve -", "x: erf(x)", 2, "line 1, column 4"),
         ("solve -", "x: x^4000000000", 2, "limit"),
         ("solve missing.pcp", "", 2, "cannot read"),
         ("solve swap.pcp --sparse --least-norm", "", 2, "cannot be used"),

@@ -1,6 +1,8 @@
 //! Problems with quotients, roots, extrema and side conditions.
 
+mod elementary;
 mod fuzz;
+mod near;
 mod nl;
 mod sharing;
 

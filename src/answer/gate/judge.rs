@@ -53,7 +53,7 @@ impl Accepted {
         &self.sample
     }
 
-    pub(super) fn into_solution(self, is_isolated: bool) -> Solution {
+    pub fn into_solution(self, is_isolated: bool) -> Solution {
         let Self { sample: Sample { coordinates, face, .. }, values } = self;
         Solution { coordinates, values, sides: face, is_isolated }
     }
@@ -107,11 +107,13 @@ impl Judge {
         claim: Claim,
         control: &Control,
     ) -> Result<Verdict> {
-        let Problem { functions, bounds, selection, game, .. } = &*self.problem;
-        let of_game = game.as_ref().map(|game| Compiled::new(&game.shortfalls(face), bounds));
-        let compiled = of_game
-            .as_ref()
-            .unwrap_or_else(|| self.compiled.get_or_init(|| Compiled::new(functions, bounds)));
+        let Problem { bounds, selection, game, .. } = &*self.problem;
+        let of_game = game.as_ref().map(|game| {
+            Compiled::new(System::new(game.shortfalls(face).into(), bounds[..].into()))
+        });
+        let compiled = of_game.as_ref().unwrap_or_else(|| {
+            self.compiled.get_or_init(|| Compiled::new(System::of(&self.problem)))
+        });
         let (ranges, mut values) = (enclosure(point, control)?, Vec::with_capacity(point.len()));
         let refuse = |flaw, proved: Claim| {
             if claim >= proved { Err(contradiction(flaw)) } else { Ok(Err(flaw)) }
@@ -134,6 +136,9 @@ impl Judge {
         for (i, &side) in face.iter().enumerate() {
             let (range, function) = (compiled.system.enclose(i, &ranges), &compiled.functions[i]);
             if side == Side::Inside {
+                if claim < Claim::Root && compiled.system.elementary.contains_key(&i) {
+                    return Ok(Err("only a certificate shows an elementary equation"));
+                }
                 // A tie is expected, so no enclosure is refined before its exact reason is looked for.
                 if !range.holds(0.0)
                     || claim < Claim::Root
@@ -173,9 +178,8 @@ impl Judge {
 }
 
 impl Compiled {
-    fn new(functions: &[Polynomial], bounds: &[Bounds]) -> Self {
-        let system = System::new(functions.into(), bounds.into());
-        Self { functions: functions.iter().cloned().map(Arc::new).collect(), system }
+    fn new(system: System) -> Self {
+        Self { functions: system.functions.iter().cloned().map(Arc::new).collect(), system }
     }
 }
 

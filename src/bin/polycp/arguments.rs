@@ -38,6 +38,9 @@ pub struct Settings {
     /// Stop after this long, and print what was found
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+    /// Log each stage to standard error
+    #[arg(long, global = true)]
+    pub verbose: bool,
 }
 
 impl Arguments {
@@ -61,11 +64,12 @@ const SYNTAX: &str = "\
 A problem file pairs each variable with a function:
   x: x^2 - 3*x + y          x >= 0, its function >= 0, and one of the two is 0
   y in [0, 5]: y - total    at 0 the function is >= 0, at 5 it is <= 0, and between it is 0
-  z free: z^3 - sqrt(x)     an equation; there are also /, ^(2/3), abs, min and max
+  z free: z^3 - sqrt(x)     an equation; there are also /, any power, abs, min, max, exp, log, sin, ...
   let total = x + z + 1     a name for a constant or an expression
   where 0 < x <= 2*y        a side condition, which selects among the solutions
+  start x = 1.5             where the local solver starts
 
-For Pyomo, JuMP and AMPL: polycp STUB -AMPL [timeout=S] [threads=N] [seed=N] [prove=1] [all=FILE]
+For Pyomo, JuMP and AMPL: polycp STUB -AMPL [timeout=S] [threads=N] [seed=N] [prove=1] [outlev=1] [all=FILE]
 
 Exit codes: 0 answered, 2 bad input, 3 no such representation, 4 undecided.";
 
@@ -111,6 +115,12 @@ pub struct Solve {
     /// Just one solution
     #[arg(long, group = "goal")]
     pub any: bool,
+    /// One near solution: a point of doubles whose functions miss by a proved, tiny amount
+    #[arg(long, group = "goal", conflicts_with_all = ["algebra", "checkpoint"])]
+    pub near: bool,
+    /// How small those misses must be, relative to the sizes of the functions [default: 1e-9]
+    #[arg(long, value_name = "T")]
+    pub tolerance: Option<f64>,
     /// Use algebra alone on a problem, with no search
     #[arg(long)]
     pub algebra: bool,
@@ -252,7 +262,7 @@ impl From<Syntax> for representation::Syntax {
     }
 }
 
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or("expected a number of seconds from 0 to 1e19")
 }

@@ -7,6 +7,8 @@ use std::path::Path;
 use polycp::model::{Game, NlFile};
 use polycp::{Error, Pcp, Result, limits};
 
+use crate::complain;
+
 /// One byte past the limit is enough for the reader to refuse a file.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -25,14 +27,21 @@ pub fn problem(bytes: &[u8], path: &Path) -> Result<Pcp> {
     if Game::is_nfg(bytes) {
         Err(Error::Invalid("only `polycp solve` and `polycp split` read games".into()))
     } else if NlFile::is_nl(bytes) {
-        nl_problem(&NlFile::from_bytes(bytes)?, path)
+        let pcp = named(NlFile::from_bytes(bytes)?, path)?.to_pcp()?;
+        pcp.warnings().iter().for_each(|warning| complain(&format!("warning: {warning}")));
+        Ok(pcp)
     } else {
         Pcp::from_bytes(bytes)
     }
 }
 
-/// With the names from the `.col` file beside `path`, if there is one.
-pub fn nl_problem(file: &NlFile, path: &Path) -> Result<Pcp> {
-    let columns = path.with_extension("col");
-    if columns.is_file() { file.to_pcp_named(&read(&columns)?) } else { file.to_pcp() }
+/// With the names from the `.col` and `.row` files beside `path`, where there are such.
+pub fn named(file: NlFile, path: &Path) -> Result<NlFile> {
+    let [columns, rows] = ["col", "row"].map(|ending| {
+        Some(path.with_extension(ending))
+            .filter(|path| path.is_file())
+            .map(|path| read(&path))
+            .transpose()
+    });
+    Ok(file.with_names(columns?.as_deref(), rows?.as_deref()))
 }

@@ -7,7 +7,8 @@ use polycp::poly::Univariate;
 use polycp::solve::Piece;
 use polycp::solve::copositive::{Perturbed, Verdict};
 use polycp::{
-    Completeness, Control, Polynomial, Rational, Real, Result, Side, Solution, Solutions, Status,
+    Completeness, Control, NearSolution, Polynomial, Rational, Real, Result, Side, Solution,
+    Solutions, Status,
 };
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -30,6 +31,12 @@ pub fn coefficients(polynomial: &Univariate, control: &Control) -> Result<Value>
 
 pub fn nothing_yet() -> Value {
     json!({"status": Status::Undecided.to_string(), "completeness": Completeness::Partial.to_string()})
+}
+
+/// Each number reads back as its double.
+pub fn near(near: &NearSolution) -> Value {
+    let text = |x: &f64| format!("{x:?}");
+    json!({"x": near.coordinates().iter().map(text).collect::<Value>(), "residual": text(&near.residual())})
 }
 
 fn side(side: Option<Side>) -> String {
@@ -123,6 +130,7 @@ pub fn solutions(
     if let Some(share) = solutions.share_done() {
         value["share_done"] = format!("{share:.4}").into();
     }
+    solutions.near().into_iter().for_each(|point| value["near"] = near(point));
     value["pieces"] = Value::Array(pieces);
     value["solutions"] = Value::Array(points);
     value

@@ -16,16 +16,18 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::mem::ManuallyDrop;
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use arguments::{Arguments, Command, GoalFlags, Perturb, Settings, Solve, VERSION};
 use digits::Digits;
 use input::{problem, read};
 use polycp::model::Game;
 use polycp::solve::copositive::Perturbation;
-use polycp::{Cancellation, Control, Error, Interruption, Method, Result, Solutions, Status};
+use polycp::{Cancellation, Control, Error, Interruption, Method, Pcp, Result, Solutions, Status};
 use terminal::Bar;
 use watchdog::Watchdog;
+
+const DIAGNOSIS_TIME: Duration = Duration::from_millis(150);
 
 /// An answer, ready to print.
 enum Output {
@@ -87,7 +89,11 @@ fn supervise(
     if settings.prove {
         control = control.prove();
     }
-    let (control, bar) = terminal::with_progress_bar(control);
+    let (control, bar) = if settings.verbose {
+        (terminal::with_log(control), None)
+    } else {
+        terminal::with_progress_bar(control)
+    };
     let abandoned_bar = bar.clone();
     let watchdog = Watchdog::start(deadline, cancellation, move |why| {
         drop(abandoned_bar);
@@ -137,6 +143,9 @@ fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<
         let game = Game::from_bytes(bytes)?.with_distinct_labels();
         let equilibria = match options {
             Solve { algebra: true, .. } => Err(Error::Invalid("--algebra is not for games".into())),
+            Solve { near: true, .. } => {
+                Err(Error::Invalid("--near is not for games; use --any".into()))
+            }
             Solve { goal: GoalFlags { least_norm: true, .. }, .. } => {
                 Ok(game.least_norm_equilibria_with(&control))
             }
@@ -153,6 +162,10 @@ fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<
     }
     let method = if options.algebra { Method::Algebra } else { Method::Automatic };
     let pcp = problem(bytes, &options.file)?.control(control.clone()).method(method);
+    let pcp = options.tolerance.into_iter().fold(pcp, Pcp::tolerance);
+    if options.near {
+        return near(&pcp, json);
+    }
     let solutions = match options {
         Solve { goal: GoalFlags { least_norm: true, .. }, .. } => pcp.least_norm_solutions(),
         Solve { goal: GoalFlags { sparse: true, .. }, .. } => pcp.sparse_solutions(),
@@ -161,10 +174,38 @@ fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<
     };
     // Freeing millions of numbers would only delay the exit.
     let solutions = &*Box::leak(Box::new(solutions?));
+    if solutions.status() == Status::Undecided
+        && solutions.points().is_empty()
+        && solutions.near().is_none()
+    {
+        diagnosis(&pcp).into_iter().for_each(|diagnosis| complain(&diagnosis));
+    }
     match json {
         true => Ok(listed(json::solutions(solutions, &digits(), |_| Ok(None)))),
         false => table(solutions, solutions, &digits()),
     }
+}
+
+fn near(pcp: &Pcp, json: bool) -> Result<(Output, Exit)> {
+    let near = pcp.near_solution()?;
+    if near.is_none() {
+        diagnosis(pcp).into_iter().for_each(|diagnosis| complain(&diagnosis));
+    }
+    let output = match (json, &near) {
+        (true, _) => Output::Json(
+            serde_json::json!({"variables": pcp.variables(), "near": near.as_ref().map(json::near)}),
+        ),
+        (false, Some(near)) => Output::Text(near.to_string()),
+        (false, None) => Output::Text("No near solution was found".into()),
+    };
+    Ok((output, if near.is_some() { Exit::Answered } else { Exit::Undecided }))
+}
+
+/// Why the local solver finds nothing, if it can tell in a moment. Time may be up already.
+fn diagnosis(pcp: &Pcp) -> Option<String> {
+    let diagnosis =
+        pcp.clone().control(Control::new().deadline_in(DIAGNOSIS_TIME)).diagnose().ok()?;
+    Some(diagnosis.to_string()).filter(|text| !text.is_empty())
 }
 
 fn perturb(
@@ -196,10 +237,15 @@ fn listed(value: serde_json::Value) -> (Output, Exit) {
 }
 
 fn table(answer: &impl Display, solutions: &Solutions, digits: &Digits) -> Result<(Output, Exit)> {
-    digits.prepare(solutions)?;
+    let is_late = digits.prepare(solutions).is_err();
     let exit =
         if solutions.status() == Status::Undecided { Exit::Undecided } else { Exit::Answered };
-    Ok((Output::Text(format!("{answer:.*}", digits.count)), exit))
+    let text = if is_late {
+        format!("{answer:#.*}", digits.count)
+    } else {
+        format!("{answer:.*}", digits.count)
+    };
+    Ok((Output::Text(text), exit))
 }
 
 /// Why there is no answer.

@@ -39,3 +39,15 @@ pub fn replace(
 pub fn not_written(path: &Path, error: &io::Error) -> Failure {
     Failure { message: format!("cannot write {path:?}: {error}"), exit: Exit::NotWritten }
 }
+
+/// Whether two paths lead to one file that exists.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
+}
+
+/// Removes what an earlier run wrote. A link, a device or a pipe stays.
+pub fn remove(path: &Path) {
+    if fs::symlink_metadata(path).is_ok_and(|old| old.is_file()) {
+        fs::remove_file(path).ok();
+    }
+}

@@ -11,7 +11,7 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 
 use super::Guess;
 use super::settle::{Located, Position};
-use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify};
+use crate::interval::{Certificate, ElementaryRow, Interval, IsolatedRoot, System, certify};
 use crate::matrix::{Echelon, Lu, Matrix, Ordering, Pivoting};
 use crate::problem::support;
 use crate::real::simple_guess;
@@ -78,7 +78,7 @@ pub(super) fn linear_root(
     face: &[Side],
     control: &Control,
 ) -> Result<Option<Vec<Rational>>> {
-    if system.functions.iter().any(|f| f.degree() > 1) {
+    if !system.elementary.is_empty() || system.functions.iter().any(|f| f.degree() > 1) {
         return Ok(None);
     }
     let bound = |i: usize| system.bounds[i].value(face[i]);
@@ -138,10 +138,18 @@ impl FaceReduction<'_> {
         self.system.functions[row].specialize(|i| self.fixed[i].as_ref())
     }
 
+    fn restricted_elementary(&self, row: usize) -> Option<ElementaryRow> {
+        Some(self.system.elementary.get(&row)?.map(|p| p.specialize(|i| self.fixed[i].as_ref())))
+    }
+
     /// Rows of which all the others are combinations; `None` if one is a constant other than zero.
     fn independent_rows(&self) -> Result<Option<Vec<usize>>> {
         let (mut echelon, mut independent) = (Echelon::new(BUDGET), Vec::new());
         for &row in &self.rows {
+            if let Some(own) = self.restricted_elementary(row) {
+                independent.extend((!own.is_zero()).then_some(row));
+                continue;
+            }
             let equation = self.restricted(row);
             if equation.degree() == 0 && !equation.is_zero() {
                 return Ok(None);
@@ -221,13 +229,16 @@ impl FaceReduction<'_> {
         {
             self.fixed = point.into_iter().map(Some).collect();
         }
-        let mut pending: Vec<_> =
-            surplus.iter().flat_map(|&row| self.restricted(row).occurring()).collect();
+        let mut pending: Vec<_> = surplus
+            .iter()
+            .flat_map(|&row| self.system.occurring(row))
+            .filter(|&i| self.fixed[i].is_none())
+            .collect();
         let mut is_seen = vec![false; balls.len()];
         while let Some(i) = pending.pop() {
             if !std::mem::replace(&mut is_seen[i], true) {
                 self.fixed[i] = guess(i);
-                pending.extend(square.functions[i].occurring());
+                pending.extend(square.occurring(i));
             }
         }
         self.control.check()?;
@@ -238,7 +249,10 @@ impl FaceReduction<'_> {
         let mut functions = vec![Polynomial::default(); self.fixed.len()];
         pivots.iter().for_each(|&(row, unknown)| functions[unknown] = self.restricted(row));
         let bounds = self.fixed.iter().map(|x| x.clone().map_or_else(Bounds::free, Bounds::fixed));
-        System::new(functions.into(), bounds.collect())
+        let elementary = pivots
+            .iter()
+            .filter_map(|&(row, unknown)| Some((unknown, self.restricted_elementary(row)?)));
+        System::with(functions, bounds.collect(), elementary.collect())
     }
 
     /// The solution, if the `surplus` rows, for which no reason was found, are zero all the same.
@@ -248,6 +262,9 @@ impl FaceReduction<'_> {
         root: Certificate,
         surplus: &[usize],
     ) -> Result<Option<Located>> {
+        if surplus.iter().any(|row| self.system.elementary.contains_key(row)) {
+            return Ok(None);
+        }
         let surplus: Vec<_> = surplus.iter().map(|&row| Arc::new(self.restricted(row))).collect();
         if bezout_number_behind(&square, &surplus) > CHEAP_BEZOUT {
             return Ok(None);

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use malachite::Rational;
 
-use super::{Guess, exact};
+use super::polish::Steps;
+use super::{Guess, Locator, exact};
 use crate::answer::Sample;
 use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify};
 use crate::method::FaceRoots;
@@ -16,6 +17,9 @@ const CORRECTIONS: usize = 8;
 
 /// On a second try, a variable this near a bound, in its unit, is put on it.
 const NEAR_BOUND: f64 = 0.01;
+
+/// A point that misses by more than this share of its terms is on a wrong face, or a singular one.
+const POLISHED: f64 = 1e-10;
 
 /// A proved solution.
 pub(crate) struct Located {
@@ -32,6 +36,28 @@ pub(crate) enum Position {
     Rational(Vec<Rational>),
     /// The root of a system in the same variables, in which more of them may be fixed.
     Root(Arc<System>, Arc<Certificate>),
+}
+
+impl Locator<'_> {
+    /// Proves that a solution of `system`, which has a function for each helper too, is near `guess`.
+    pub fn settle(
+        &self,
+        system: &Arc<System>,
+        guess: Guess,
+        control: &Control,
+    ) -> Result<Option<Located>> {
+        if !guess.unclear.is_empty()
+            && let Some(inside) = guess.clone().readings().next()
+        {
+            let (polished, miss) = self.polish(inside, Steps::Newton, &[], control)?;
+            if let Some(polished) = self.with_helpers(polished).filter(|_| miss < POLISHED)
+                && let Some(located) = from_face(system, polished, control)?
+            {
+                return Ok(Some(located));
+            }
+        }
+        settle(system, guess, control)
+    }
 }
 
 /// Proves that a solution is near `guess`, if it can.
@@ -136,7 +162,7 @@ impl Located {
         match &self.position {
             Position::Rational(point) => Sample::rational(point, self.face.clone()),
             Position::Root(system, root) => {
-                let roots = FaceRoots::new(&system.functions, &system.bounds, root.face());
+                let roots = FaceRoots::new(system, root.face());
                 let mut sample = roots.sample(Arc::clone(root) as _);
                 sample.face.clone_from(&self.face);
                 sample

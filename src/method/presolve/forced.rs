@@ -118,6 +118,9 @@ impl Fixer<'_> {
             else {
                 continue;
             };
+            if self.problem.elementary.contains_key(&i) {
+                continue;
+            }
             let (range, function) = (&self.problem.bounds[i], &self.problem.functions[i]);
             if range.lower().is_some_and(|lower| value < *lower)
                 || range.upper().is_some_and(|upper| value > *upper)
@@ -144,6 +147,16 @@ impl Fixer<'_> {
             return Consequence::Open;
         } else if range.is_fixed() {
             return at(range.lower());
+        } else if let Some(outer) = self.problem.elementary.get(&i) {
+            return match (Polynomial::variable(i) - function)
+                .specialize(|j| self.values[j].as_ref())
+                .to_constant()
+            {
+                Some(b) if !outer.is_defined_at(&b) => Consequence::Impossible,
+                constant => constant
+                    .and_then(|b| outer.exactly(&b))
+                    .map_or(Consequence::Open, Consequence::Value),
+            };
         }
         let values = Interval::evaluate(function, |j| self.ranges[j]);
         if values.low > 0.0 {

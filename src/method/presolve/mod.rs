@@ -47,6 +47,7 @@ impl Reduced {
             functions: kept.iter().map(|&i| renamed(&functions[i])).collect(),
             bounds: kept.iter().map(|&i| original.bounds[i].clone()).collect(),
             selection: selection.map(renamed),
+            elementary: original.elementary_of(&kept),
             helpers: kept.iter().filter(|&&i| i >= original.shown()).count(),
             start: original
                 .start
@@ -88,6 +89,11 @@ impl Reduced {
 
     pub fn gone(&self) -> impl Iterator<Item = usize> {
         (0..self.images.len()).filter(|i| self.kept.binary_search(i).is_err())
+    }
+
+    /// About the first `count` variables of the other problem, if their images hold only those of `point`.
+    pub fn restore_doubles(&self, point: &[f64], count: usize) -> Vec<f64> {
+        self.images[..count].iter().map(|image| image.at(point)).collect()
     }
 
     /// A zone of the other problem that holds this one.

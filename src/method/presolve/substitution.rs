@@ -44,8 +44,9 @@ pub(crate) fn substitute(
     growth: Growth,
     control: &Control,
 ) -> Result<Option<Reduced>> {
-    let free: Vec<_> =
-        (0..problem.size()).filter(|&i| problem.bounds[i] == Bounds::free()).collect();
+    let free: Vec<_> = (0..problem.size())
+        .filter(|&i| problem.bounds[i] == Bounds::free() && !problem.elementary.contains_key(&i))
+        .collect();
     if free.is_empty() {
         return Ok(None);
     }
@@ -91,7 +92,9 @@ impl Eliminator<'_> {
             .filter(|term| term.0.degree() == 1)
             .filter_map(|(m, c)| Some((m.powers().next()?.0, c)));
         let candidates = linear.filter(|&(j, _)| {
-            (j == row || !keeps_pairing) && self.problem.bounds[j] == Bounds::free()
+            (j == row || !keeps_pairing)
+                && self.problem.bounds[j] == Bounds::free()
+                && !self.problem.elementary.contains_key(&j)
         });
         let mut sole = candidates
             .filter(|&(j, _)| equation.terms().filter(|term| term.0.exponent(j) > 0).count() == 1);
@@ -156,10 +159,7 @@ impl Eliminator<'_> {
             control.check()?;
             let length =
                 |j: usize| images[j].as_ref().map_or(1.0, |image| image.0.terms().len() as f64);
-            let expansion = |monomial: &Monomial| {
-                monomial.powers().map(|(j, e)| length(j).powi(e as i32)).product::<f64>()
-            };
-            terms += definition.terms().map(|term| expansion(term.0)).sum::<f64>();
+            terms += definition.terms_after(length);
             let degree = |monomial: &Monomial| {
                 monomial
                     .powers()

@@ -131,7 +131,7 @@ impl<'a> SparseExplorer<'a> {
         }
         let before = node.cell.clone();
         let enough = GOOD_GAIN * before.open_variables().count() as f64;
-        if confine(&mut self.propagator, &self.system.functions, &mut node.cell, self.control)?
+        if confine(&mut self.propagator, self.system, &mut node.cell, self.control)?
             .and_then(|()| self.relax(&mut node.cell))
             .is_none()
         {

@@ -2,10 +2,13 @@
 
 use super::cell::SparseCell;
 use super::network::{Network, Propagator};
-use crate::interval::Interval;
+use crate::expr::Elementary;
+use crate::interval::{ElementaryRow, Interval, System};
 use crate::order::Monomial;
 use crate::problem::SideSet;
-use crate::{Control, Polynomial, Result, Side};
+use crate::{Control, Polynomial, Rational, Result, Side};
+use malachite::base::num::arithmetic::traits::Floor;
+use std::collections::BTreeMap;
 
 /// The radii that are tried, as multiples of the first. A loose one costs little, since propagation
 /// then shrinks it.
@@ -14,10 +17,13 @@ const RADII: [f64; 5] = [1.0, 16.0, 4096.0, 1e9, 1e30];
 /// A first radius past this would make the last overflow.
 const FARTHEST: f64 = 1e200;
 
-/// Tries to make the cell bounded; `None` if it is empty. `functions` are those of the propagator.
+/// The exponential is held to outgrow polynomials of lower degree than this.
+const MAX_ENVELOPE_DEGREE: u32 = 9;
+
+/// Tries to make the cell bounded; `None` if it is empty. `system` has the functions of the propagator.
 pub(super) fn confine(
     propagator: &mut Propagator<'_>,
-    functions: &[Polynomial],
+    system: &System,
     cell: &mut SparseCell,
     control: &Control,
 ) -> Result<Option<()>> {
@@ -26,7 +32,7 @@ pub(super) fn confine(
     } else if cell.is_bounded() {
         return Ok(Some(()));
     }
-    let Some(radius) = radius(functions, propagator.network, cell, &mut propagator.work, control)?
+    let Some(radius) = radius(system, propagator.network, cell, &mut propagator.work, control)?
     else {
         return Ok(Some(()));
     };
@@ -77,7 +83,7 @@ fn cut_tails(
 /// Where the largest has size 1/t, those variables are z/t with each |z| ≤ 1. Each function times a
 /// power of t is a polynomial in z and t, and propagation is to refute each z = ±1 for all small t.
 fn radius(
-    functions: &[Polynomial],
+    system: &System,
     original: &Network,
     cell: &SparseCell,
     work: &mut u64,
@@ -89,11 +95,16 @@ fn radius(
     if first > FARTHEST {
         return Ok(None);
     }
-    let mut polynomials: Vec<_> =
-        functions.iter().map(|function| homogenized(function, cell)).collect();
+    let envelopes = envelopes(system);
+    let mut polynomials: Vec<_> = system
+        .functions
+        .iter()
+        .chain(&envelopes)
+        .map(|function| homogenized(function, cell))
+        .collect();
     polynomials.insert(size, Polynomial::default());
     let bounds = original.bounds.iter().copied().chain([[Interval::ALL; 2]]).collect();
-    let mut network = Network::new(&polynomials, bounds, control)?;
+    let mut network = Network::new(&polynomials, &BTreeMap::new(), bounds, control)?;
     *work += 20 * polynomials.iter().map(|p| p.terms().len() as u64).sum::<u64>();
 
     let mut found = None;
@@ -107,6 +118,7 @@ fn radius(
         }
         chart.ranges.push(t);
         chart.options.insert(size, SideSet::only(Side::Inside));
+        chart.options.resize(polynomials.len(), SideSet::only(Side::Lower));
         let mut propagator = Propagator::new(&network);
         let is_empty = propagator.propagate_all(&mut chart).is_none()
             || directions(cell).into_iter().all(|(i, sign)| {
@@ -122,6 +134,35 @@ fn radius(
         found = Some(radius);
     }
     Ok(found)
+}
+
+/// Polynomials that are not negative where the elementary rows are zero, and tell how fast those grow.
+fn envelopes(system: &System) -> Vec<Polynomial> {
+    let highest = system.functions.iter().map(Polynomial::degree).max().unwrap_or(0);
+    // A Taylor polynomial of odd degree lies below the exponential everywhere.
+    let below_exp = |b: &Polynomial| {
+        let degrees = (1..=((highest + 1) | 1).min(MAX_ENVELOPE_DEGREE)).rev();
+        degrees.fold(Polynomial::constant(1), |inner, n| {
+            inner * b * Rational::from_unsigneds(1, n) + 1
+        })
+    };
+    let short = system
+        .elementary
+        .values()
+        .filter(|row| row.argument.terms().len() <= 3 && row.argument.degree() <= 4);
+    let envelopes =
+        short.flat_map(|ElementaryRow { value: y, function, argument: b }| match function {
+            Elementary::Exp => vec![y - below_exp(b)],
+            Elementary::Log => vec![b - below_exp(y)],
+            // With k ≤ 4r ≤ k + 1, b^(4r) is between b^k − 1 and b^(k + 1) + 1.
+            Elementary::Power(exponent) => match u32::try_from(&(&*exponent.exact << 2u32).floor())
+            {
+                Ok(k @ ..=16) => vec![y.pow(4) + 1 - b.pow(k), b.pow(k + 1) + 1 - y.pow(4)],
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        });
+    envelopes.collect()
 }
 
 /// Each variable with the sign of each infinite end that it has.

@@ -38,6 +38,9 @@ impl SparseLedger {
 
 /// The work that takes about as long as the algebra of a face, from its Bézout number.
 fn algebra_cost(system: &System, face: &Face) -> u64 {
+    if !system.elementary.is_empty() {
+        return u64::MAX;
+    }
     let is_live = |i: usize| system.bounds[i].value(face[i]).is_none_or(|value| *value != 0);
     let degree = |row: usize| {
         let live =

@@ -1,10 +1,10 @@
 //! Propagation: each function and its complementarity narrow a cell, until little changes.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use super::cell::SparseCell;
-use super::part::{Part, parts};
-use crate::interval::Interval;
+use super::part::{Part, SumOfParts};
+use crate::interval::{ElementaryRow, Interval};
 use crate::method::propagation::cell::permitted_values;
 use crate::problem::SideSet;
 use crate::{Control, Polynomial, Result, Side};
@@ -14,11 +14,6 @@ const KEPT_SHARE: f64 = 0.9;
 
 /// One propagation revises each function this many times on average at most. Ranges can creep for ever.
 const REVISIONS: usize = 12;
-
-pub(super) struct SumOfParts {
-    pub constant: Interval,
-    pub parts: Vec<Part>,
-}
 
 pub(super) struct Network {
     pub functions: Vec<SumOfParts>,
@@ -44,6 +39,7 @@ impl Network {
     /// There is a function for each variable, and there may be more.
     pub fn new(
         polynomials: &[Polynomial],
+        elementary: &BTreeMap<usize, ElementaryRow>,
         bounds: Vec<[Interval; 2]>,
         control: &Control,
     ) -> Result<Self> {
@@ -51,23 +47,19 @@ impl Network {
         let mut functions = Vec::new();
         for (row, polynomial) in polynomials.iter().enumerate() {
             control.check_every(row)?;
-            polynomial
-                .occurring()
-                .into_iter()
-                .filter(|&i| i != row)
-                .for_each(|i| users[i].push(row));
-            functions.push(SumOfParts {
-                constant: Interval::of(&polynomial.constant_term()),
-                parts: parts(polynomial, control)?,
-            });
+            let own = elementary.get(&row);
+            let variables = own.map_or_else(|| polynomial.occurring(), ElementaryRow::occurring);
+            variables.into_iter().filter(|&i| i != row).for_each(|i| users[i].push(row));
+            let mut sum = SumOfParts::new(own.map_or(polynomial, |own| &own.value), control)?;
+            if let Some(ElementaryRow { function, argument, .. }) = own {
+                sum.parts.push(Part::Elementary(Box::new((
+                    function.clone(),
+                    SumOfParts::new(argument, control)?,
+                ))));
+            }
+            functions.push(sum);
         }
         Ok(Self { functions, bounds, users })
-    }
-}
-
-impl SumOfParts {
-    pub fn range(&self, ranges: &[Interval]) -> Interval {
-        self.parts.iter().fold(self.constant, |sum, part| sum + part.range(ranges))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::curve::Curve;
+use crate::expr::Elementary;
 use crate::interval::Interval;
 use crate::poly::Arithmetic;
 use crate::{Control, Polynomial, Result};
@@ -10,14 +11,21 @@ use crate::{Control, Polynomial, Result};
 /// Terms in one variable are taken together up to this degree, since their turns are found exactly.
 const MAX_CURVE_DEGREE: u32 = 12;
 
+pub(super) struct SumOfParts {
+    pub constant: Interval,
+    pub parts: Vec<Part>,
+}
+
 pub(super) enum Part {
     Linear(usize, Interval),
     Curve(Box<Curve>),
     Product(Interval, Vec<(usize, u32)>),
+    /// Minus the function of a sum.
+    Elementary(Box<(Elementary, SumOfParts)>),
 }
 
 /// The terms other than the constant.
-pub(super) fn parts(function: &Polynomial, control: &Control) -> Result<Vec<Part>> {
+fn parts(function: &Polynomial, control: &Control) -> Result<Vec<Part>> {
     let (mut parts, mut own) = (Vec::new(), BTreeMap::<usize, Vec<_>>::new());
     for (monomial, coefficient) in function.terms() {
         match monomial.powers().collect::<Vec<_>>() {
@@ -42,12 +50,44 @@ pub(super) fn parts(function: &Polynomial, control: &Control) -> Result<Vec<Part
     Ok(parts)
 }
 
+impl SumOfParts {
+    pub fn new(polynomial: &Polynomial, control: &Control) -> Result<Self> {
+        Ok(Self {
+            constant: Interval::of(&polynomial.constant_term()),
+            parts: parts(polynomial, control)?,
+        })
+    }
+
+    pub fn range(&self, ranges: &[Interval]) -> Interval {
+        self.parts.iter().fold(self.constant, |sum, part| sum + part.range(ranges))
+    }
+
+    /// As [`Part::project`].
+    fn project(
+        &self,
+        ranges: &[Interval],
+        mut rest: Interval,
+        narrowed: &mut Vec<(usize, Interval)>,
+    ) -> Option<()> {
+        let own = self.parts.iter().scan(self.constant, |before, part| {
+            let range = part.range(ranges);
+            Some((range, std::mem::replace(before, *before + range)))
+        });
+        for (part, (range, before)) in self.parts.iter().zip(Vec::from_iter(own)).rev() {
+            part.project(ranges, range.intersection(rest - before)?, narrowed)?;
+            rest = rest - range;
+        }
+        rest.meets(self.constant).then_some(())
+    }
+}
+
 impl Part {
     #[inline]
     pub fn range(&self, ranges: &[Interval]) -> Interval {
         match self {
             Self::Linear(i, slope) => *slope * ranges[*i],
             Self::Curve(curve) => curve.range(ranges[curve.variable]),
+            Self::Elementary(call) => -call.0.range(call.1.range(ranges)),
             Self::Product(c, powers) => {
                 c.times_powers(powers.iter().map(|&(i, e)| (ranges[i], e)), 0)
             }
@@ -65,6 +105,9 @@ impl Part {
     ) -> Option<()> {
         match self {
             Self::Linear(i, slope) => narrowed.push((*i, target.over(*slope)?)),
+            Self::Elementary(call) => {
+                call.1.project(ranges, call.0.preimage(-target)?, narrowed)?
+            }
             Self::Curve(curve) => {
                 narrowed.push((curve.variable, curve.narrow(ranges[curve.variable], target)))
             }
@@ -85,9 +128,32 @@ impl Part {
         &self,
         centre: &[f64],
         offsets: &[Interval],
-        mut add_slope: impl FnMut(usize, Interval),
+        slopes: &mut Vec<(usize, Interval)>,
     ) -> Interval {
+        let mut add_slope = |i: usize, slope: Interval| slopes.push((i, slope));
         match self {
+            // φ(b) = φ(m) + σ·(b − m) + (φ′(ξ) − σ)·(b − m), for some ξ between m and b.
+            Self::Elementary(call) => {
+                let ((function, argument), mut inner) = (&**call, Vec::new());
+                let value = argument.parts.iter().fold(argument.constant, |sum, part| {
+                    sum + part.linearize(centre, offsets, &mut inner)
+                });
+                let range = inner.iter().fold(value, |sum, &(i, slope)| sum + slope * offsets[i]);
+                let middle = Interval::point(range.middle());
+                let (steepness, tangent) =
+                    (function.slopes(range.hull(middle)), function.slope(middle.low));
+                if !(range.is_bounded()
+                    && function.is_defined_on(range.hull(middle))
+                    && steepness.is_bounded()
+                    && tangent.is_finite())
+                {
+                    return -function.range(range);
+                }
+                inner.into_iter().for_each(|(i, slope)| add_slope(i, slope * -tangent));
+                -(function.range(middle)
+                    + (value - middle) * tangent
+                    + (steepness - Interval::point(tangent)) * (range - middle))
+            }
             Self::Linear(i, slope) => {
                 add_slope(*i, *slope);
                 *slope * centre[*i]
@@ -126,12 +192,19 @@ impl Part {
         }
     }
 
+    #[inline]
     pub fn for_each_variable(&self, mut visit: impl FnMut(usize)) {
-        match self {
+        let parts = if let Self::Elementary(call) = self {
+            &call.1.parts
+        } else {
+            std::slice::from_ref(self)
+        };
+        parts.iter().for_each(|part| match part {
+            Self::Elementary(_) => {}
             Self::Linear(i, _) => visit(*i),
             Self::Curve(curve) => visit(curve.variable),
             Self::Product(_, powers) => powers.iter().for_each(|power| visit(power.0)),
-        }
+        });
     }
 
     pub fn is_bounded(&self, ranges: &[Interval]) -> bool {

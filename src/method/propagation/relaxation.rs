@@ -84,8 +84,7 @@ impl Relaxation {
         for part in &function.parts {
             value = value
                 + match part.is_bounded(&cell.ranges) {
-                    true => part
-                        .linearize(&self.centre, &self.offsets, |i, slope| slopes.push((i, slope))),
+                    true => part.linearize(&self.centre, &self.offsets, &mut slopes),
                     false => part.range(&cell.ranges),
                 };
         }

@@ -7,7 +7,7 @@ use super::explore::{PlacedCell, SparseExplorer};
 use super::infinity::confine;
 use super::ledger::SparseLedger;
 use super::network::{Network, Propagator};
-use crate::interval::{Interval, System};
+use crate::interval::{ElementaryRow, Interval, System};
 use crate::method::accounts::Accounts;
 use crate::method::{Harvest, Pace, Search, Zone};
 use crate::problem::{Goal, Problem, SideSet};
@@ -37,13 +37,22 @@ impl SparseSearch {
             .iter()
             .zip(bounds)
             .map(|(f, range)| if range.is_fixed() { Polynomial::default() } else { f.clone() });
-        let system =
-            Arc::new(System::new(paired.chain(selection.relaxed()).collect(), bounds[..].into()));
+        let elementary = ElementaryRow::all_of(problem);
+        let domains = elementary
+            .values()
+            .filter(|row| row.function.needs_sign())
+            .map(|row| row.argument.clone());
+        let rows = paired.chain(selection.relaxed()).chain(domains).collect();
+        let system = Arc::new(System::with(rows, bounds[..].into(), elementary));
         let ends = |i: usize| {
             [Side::Lower, Side::Upper].map(|side| system.bound(i, side).unwrap_or(Interval::ALL))
         };
-        let network =
-            Network::new(&system.functions, (0..bounds.len()).map(ends).collect(), control)?;
+        let network = Network::new(
+            &system.functions,
+            &system.elementary,
+            (0..bounds.len()).map(ends).collect(),
+            control,
+        )?;
         let ledger = SparseLedger {
             goal,
             measured: problem.shown(),
@@ -63,8 +72,7 @@ impl SparseSearch {
     pub fn is_bounded(&self, control: &Control) -> bool {
         self.open.iter().cloned().all(|PlacedCell { mut cell, .. }| {
             let propagator = &mut Propagator::new(&self.network);
-            confine(propagator, &self.system.functions, &mut cell, control) == Ok(None)
-                || cell.is_bounded()
+            confine(propagator, &self.system, &mut cell, control) == Ok(None) || cell.is_bounded()
         })
     }
 

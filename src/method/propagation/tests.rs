@@ -64,8 +64,13 @@ fn no_contractor_loses_a_solution_at_any_width() {
         let ends = |range: &Bounds| {
             [range.lower(), range.upper()].map(|end| end.map_or(Interval::ALL, Interval::of))
         };
-        let network =
-            Network::new(&functions, bounds.iter().map(ends).collect(), &control).unwrap();
+        let network = Network::new(
+            &functions,
+            &Default::default(),
+            bounds.iter().map(ends).collect(),
+            &control,
+        )
+        .unwrap();
         let width = [f64::INFINITY, 4.0, 0.3, 1e-6, 1e-14][random.usize(..5)];
         let mut around = |x| {
             Interval::of(x)
@@ -85,7 +90,14 @@ fn no_contractor_loses_a_solution_at_any_width() {
         let mut propagator = Propagator::new(&network);
         propagator.propagate_all(&mut cell).unwrap();
         let was_bounded = cell.is_bounded();
-        infinity::confine(&mut propagator, &functions, &mut cell, &control).unwrap().unwrap();
+        infinity::confine(
+            &mut propagator,
+            &crate::interval::System::new(functions[..].into(), bounds[..].into()),
+            &mut cell,
+            &control,
+        )
+        .unwrap()
+        .unwrap();
         bounded += usize::from(cell.is_bounded() && !was_bounded);
         let before = cell.clone();
         relaxation::tighten(&network, &mut cell, &mut 0, &control).unwrap();

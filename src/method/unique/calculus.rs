@@ -11,7 +11,8 @@ use malachite::base::num::basic::traits::One;
 
 use super::powers::Unknowns;
 use super::ranges::lower_bound;
-use crate::expr::{Operation, Term};
+use crate::expr::{Elementary, Operation, Term};
+use crate::interval::Interval;
 use crate::limits::Limit;
 use crate::order::Monomial;
 use crate::problem::Problem;
@@ -88,10 +89,12 @@ impl<'a> Calculus<'a> {
             let is_positive = range.lower().is_some_and(|lower| *lower >= 0) && !range.is_fixed();
             calculus.add_coordinate(range.clone(), is_positive);
         }
-        let inverse_roots =
-            problem.definitions.iter().filter(|d| matches!(d.operation, Operation::InverseRoot(_)));
+        let signed = problem.definitions.iter().filter(|d| match &d.operation {
+            Operation::Elementary(function) => function.needs_sign(),
+            operation => matches!(operation, Operation::InverseRoot(_)),
+        });
         let conditions = problem.selection.nonnegative.iter().chain(&problem.selection.positive);
-        let required = conditions.chain(inverse_roots.map(|d| &d.argument));
+        let required = conditions.chain(signed.map(|d| &d.argument));
         calculus.required = required.map(|g| normalized(&calculus.moving(g)).1).collect();
         for definition in &problem.definitions {
             let argument = calculus.moving(&definition.argument);
@@ -101,6 +104,15 @@ impl<'a> Calculus<'a> {
                     let coordinate = calculus.add_coordinate(range, is_positive);
                     calculus.sums.push((coordinate, argument));
                     continue;
+                }
+                Operation::Elementary(Elementary::Power(ref exponent)) => {
+                    calculus.power(&argument, (*exponent.exact).clone())?
+                }
+                Operation::Elementary(ref function) => {
+                    match calculus.add_call(function, &argument)? {
+                        Some(()) => continue,
+                        None => None,
+                    }
                 }
                 Operation::PositivePart => Some(calculus.positive_part(&argument)?),
                 Operation::Root(q) => calculus.power(&argument, Rational::from(q).reciprocal())?,
@@ -246,6 +258,43 @@ impl<'a> Calculus<'a> {
                 || sum.terms().all(|(m, c)| self.is_nonnegative(m, c))
                     && sum.terms().any(|(m, c)| self.is_positive(m, c));
         Ok((Bounds { lower, upper }, is_positive))
+    }
+
+    /// A new base. Its slope is itself, a power of its argument, or one more base with a range.
+    fn add_call(&mut self, function: &Elementary, argument: &Polynomial) -> Result<Option<()>> {
+        let fractions = |range: Interval| Bounds {
+            lower: range.low.try_into().ok(),
+            upper: range.high.try_into().ok(),
+        };
+        let arguments = Interval::of_bounds(&self.range_of(argument)?.0);
+        let range = fractions(function.range(arguments));
+        let base = self.unknowns.add_base(range.clone(), *function == Elementary::Exp);
+        let slope = match function {
+            Elementary::Exp => Monomial::power(base, 1),
+            Elementary::Log => match self.power(argument, -Rational::ONE)? {
+                Some((inverse, _)) => inverse,
+                None => return Ok(None),
+            },
+            _ => {
+                let slopes = function.slopes(arguments);
+                Monomial::power(
+                    self.unknowns.add_base(
+                        fractions(Interval { high: slopes.high.min(1.0), ..slopes }),
+                        false,
+                    ),
+                    1,
+                )
+            }
+        };
+        let sum = self.in_unknowns(argument)?;
+        let mut gradient = self.gradient(&sum)?;
+        for inner in gradient.values_mut() {
+            *inner = Polynomial::from_terms(self.unknowns.multiple(inner, &slope, &Rational::ONE));
+        }
+        self.gradients.insert(base, gradient);
+        self.images.push((Monomial::power(base, 1), Rational::ONE));
+        self.ranges.push(range);
+        Ok(Some(()))
     }
 
     /// Its derivative is a step, which is 0 or 1, times that of its argument.

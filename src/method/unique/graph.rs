@@ -16,7 +16,7 @@ use super::monotone;
 use super::sums::{Rows, fold};
 use crate::answer::gate::meets;
 use crate::expr::Operation;
-use crate::interval::System;
+use crate::interval::{ElementaryRow, System};
 use crate::method::local::{Guess, Located};
 use crate::order::Monomial;
 use crate::problem::{Problem, Selection};
@@ -59,8 +59,12 @@ impl MonotoneGraph {
         }
         let point: Vec<_> = located.enclosure().iter().map(|x| x.middle()).collect();
         let units = point.iter().map(|x| if *x == 0.0 { 1.0 } else { x.abs() }).collect();
-        let system = Arc::new(System::new(problem.functions[..].into(), bounds.into()));
-        (system, Guess { point, face, units })
+        let system = Arc::new(System::with(
+            problem.functions.clone(),
+            bounds.into(),
+            ElementaryRow::all_of(problem),
+        ));
+        (system, Guess { point, face, unclear: Vec::new(), units })
     }
 
     pub fn prove(problem: &Problem, control: &Control) -> Result<Option<Self>> {

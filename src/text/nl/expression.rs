@@ -3,25 +3,33 @@
 use malachite::Rational;
 
 use super::input::Input;
-use crate::expr::{Budget, Builder, Extremum, Operator, Term};
+use crate::expr::{Budget, Builder, Extremum, FUNCTIONS, Function, Operator, Term};
 use crate::text::{Float, quote};
 use crate::{Error, Polynomial, Result, limits};
+use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterval;
 use std::ops::Range;
 
-pub(super) const EXACT: &str = "polycp takes + - * /, constant powers, sqrt, abs, min and max";
+pub(super) const EXACT: &str = "polycp takes + - * /, powers, sqrt, abs, min, max, exp, log and the trigonometric and hyperbolic functions";
 
 /// The operators that are refused, by their codes.
 #[rustfmt::skip]
 const REFUSED: &[(usize, &str)] = &[
     (4, "mod"), (13, "floor"), (14, "ceil"), (20, "or"), (21, "and"), (22, "<"), (23, "<="),
-    (24, "="), (28, ">="), (29, ">"), (30, "!="), (34, "not"), (35, "if"), (37, "tanh"),
-    (38, "tan"), (40, "sinh"), (41, "sin"), (42, "log10"), (43, "log"), (44, "exp"), (45, "cosh"),
-    (46, "cos"), (47, "atanh"), (48, "atan2"), (49, "atan"), (50, "asinh"), (51, "asin"),
-    (52, "acosh"), (53, "acos"), (55, "div"), (56, "precision"), (57, "round"), (58, "trunc"),
-    (59, "count"), (60, "numberof"), (61, "numberof"), (62, "atleast"), (63, "atmost"),
-    (64, "piecewise-linear term"), (65, "if"), (66, "exactly"), (70, "forall"), (71, "exists"),
-    (72, "==>"), (73, "<==>"), (74, "alldiff"),
+    (24, "="), (28, ">="), (29, ">"), (30, "!="), (34, "not"), (35, "if"), (48, "atan2"),
+    (55, "div"), (56, "precision"), (57, "round"), (58, "trunc"), (59, "count"), (60, "numberof"),
+    (61, "numberof"), (62, "atleast"), (63, "atmost"), (64, "piecewise-linear term"), (65, "if"),
+    (66, "exactly"), (67, "!atleast"), (68, "!atmost"), (69, "!exactly"), (70, "forall"),
+    (71, "exists"), (72, "==>"), (73, "<==>"), (74, "alldiff"), (75, "!alldiff"), (80, "signpow"),
 ];
+
+/// The code of 1/(1 + exp(−x)).
+const LOGISTIC: usize = 79;
+
+/// An exponent that has been through a few operations on doubles is this near its fraction.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+/// One double in a billion is that near a fraction with such a denominator by chance.
+const SIMPLE_DENOMINATOR: u32 = 1000;
 
 /// Where a number stands, which decides the fraction that it means.
 #[derive(Clone, Copy, PartialEq)]
@@ -118,13 +126,16 @@ impl Expressions {
         let operator = match code {
             2 => Operator::Product,
             3 => Operator::Quotient,
-            5 => {
-                let exponent = builder.budget.sum(operands.pop().unwrap_or_default())?;
-                let refusal =
-                    || input.unsupported(at, "an exponent that is not a rational constant", EXACT);
-                let exponent = builder.constant(&exponent)?.ok_or_else(refusal)?;
-                let power = builder.apply(&Operator::Power(exponent.clone()), operands);
-                return power.map_err(|error| input.locate_power(input.field(), &exponent, error));
+            5 => Operator::Power,
+            LOGISTIC => {
+                let half = builder.apply(
+                    &Operator::Quotient,
+                    [operands, vec![Polynomial::constant(2).terms]].concat(),
+                )?;
+                let tangent = builder.apply(&Operator::Call(Function::Tanh), vec![half])?;
+                return Ok(
+                    ((Polynomial::from_terms(tangent) + 1) * Rational::from_signeds(1, 2)).terms
+                );
             }
             6 => {
                 operands = vec![operands.concat(), Vec::new()];
@@ -132,11 +143,9 @@ impl Expressions {
             }
             11 => Operator::Extremum(Extremum::Min),
             12 => Operator::Extremum(Extremum::Max),
-            15 => Operator::Abs,
-            39 => Operator::Power(Rational::from_signeds(1, 2)),
-            _ => Operator::Sum,
+            _ => function(code).map_or(Operator::Sum, Operator::Call),
         };
-        builder.apply(&operator, operands).map_err(|error| input.locate_at(at, error))
+        builder.apply(&operator, operands).map_err(|error| input.locate_at(builder.at, error))
     }
 }
 
@@ -146,7 +155,8 @@ impl Pending {
         let (at, code) = (input.field(), input.count()?);
         input.end_record()?;
         let count = match code {
-            15 | 16 | 39 => 1,
+            16 | LOGISTIC => 1,
+            _ if function(code).is_some() => 1,
             0..=3 | 5 | 6 => 2,
             11 | 12 | 54 => {
                 input.start_record()?;
@@ -156,6 +166,10 @@ impl Pending {
         };
         Ok(Self { code, at, role, operands: first..first.saturating_add(count) })
     }
+}
+
+fn function(code: usize) -> Option<Function> {
+    FUNCTIONS.iter().find(|known| known.2 == code).map(|known| known.0)
 }
 
 fn refusal(input: &Input<'_>, at: usize, code: usize) -> Error {
@@ -171,7 +185,16 @@ pub(super) fn decimal(value: f64, budget: &mut Budget) -> Result<Rational> {
     budget.copy(&number).map(|()| number)
 }
 
-/// The simplest fraction that rounds to `value`.
+/// The simple fraction that rounds to `value`, or is within rounding of it; or else its decimal.
 fn simplest(value: f64) -> Result<Rational> {
-    Rational::try_from_float_simplest(value).or_else(|_| Float::Decimal.to_rational(value))
+    let decimal = Float::Decimal.to_rational(value)?;
+    let exact = Rational::try_from_float_simplest(value)
+        .ok()
+        .filter(|q| limits::DEGREE.check(q.denominator_ref()).is_ok());
+    let slack = Float::Binary.to_rational(ROUNDING * value.abs().max(1.0))?;
+    let near =
+        Rational::simplest_rational_in_closed_interval(&(&decimal - &slack), &(&decimal + slack));
+    Ok(exact
+        .or((near != 0 && *near.denominator_ref() <= SIMPLE_DENOMINATOR).then_some(near))
+        .unwrap_or(decimal))
 }

@@ -2,8 +2,6 @@
 
 use std::str::FromStr;
 
-use malachite::Rational;
-
 use super::Header;
 use crate::text::{Source, quote};
 use crate::{Error, Result};
@@ -167,11 +165,6 @@ impl<'a> Input<'a> {
 
     pub fn locate_at(&self, at: usize, error: Error) -> Error {
         self.placed(at, |source, at| source.locate(at, error))
-    }
-
-    /// As [`locate`](Self::locate), for an error in taking a power.
-    pub fn locate_power(&self, at: usize, exponent: &Rational, error: Error) -> Error {
-        self.placed(at, |source, at| source.locate_power(at, exponent, error))
     }
 
     /// Binary data has no lines, so there the cause tells the byte.

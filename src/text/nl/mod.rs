@@ -41,6 +41,17 @@ pub(crate) struct File {
     /// In UTF-8 as far as it is text.
     bytes: Vec<u8>,
     pub header: Header,
+    /// The `.col` and the `.row` file.
+    pub names: [Option<Vec<u8>>; 2],
+}
+
+/// Which bounds of a paired variable belong to its pair.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum PairBounds {
+    /// Those that the file's flags name. The others are side conditions.
+    Flagged,
+    /// All, as PATH has it.
+    All,
 }
 
 impl File {
@@ -52,23 +63,27 @@ impl File {
         let bytes = if is_binary { bytes } else { source.text.as_bytes() };
         let mut input = Input::new(bytes);
         let header = Header::read(&mut input).map_err(|error| input.locate(error))?;
-        Ok(Self { bytes: bytes.to_vec(), header })
+        Ok(Self { bytes: bytes.to_vec(), header, names: Default::default() })
     }
 
-    /// `columns` is the `.col` file, which has the names of the variables.
-    pub fn statement(&self, columns: Option<&[u8]>) -> Result<Statement> {
+    pub fn statement(&self, pairs: PairBounds) -> Result<Statement> {
         let mut input = Input::new(&self.bytes);
         self.header.check_sizes(&input)?;
-        let names = match columns {
+        let names = match &self.names[0] {
             Some(bytes) => names::read(bytes, self.header.variables)?,
             None => (1..=self.header.variables).map(|i| format!("x{i}")).collect(),
         };
         self.header.check_supported(&input, &names)?;
         input.start_body(&self.header);
+        let rows = self.names[1].as_deref().map(names::lines).transpose()?.unwrap_or_default();
         let (model, graph) =
-            segments::read(&mut input, &self.header).map_err(|error| input.locate(error))?;
-        let stated = pairing::problem(model, names, &graph)
-            .and_then(|problem| Statement::new(problem, graph, Sharing::WhereItPays));
-        stated.map_err(|Refusal { error, at, exponent }| input.locate_power(at, &exponent, error))
+            segments::read(&mut input, &self.header, &rows).map_err(|error| input.locate(error))?;
+        let stated =
+            pairing::problem(model, [names, rows], pairs, &graph).and_then(|(problem, origin)| {
+                let mut statement = Statement::new(problem, graph, Sharing::WhereItPays)?;
+                statement.origin = origin;
+                Ok(statement)
+            });
+        stated.map_err(|Refusal { error, at }| input.locate_at(at, error))
     }
 }

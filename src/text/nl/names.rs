@@ -1,4 +1,4 @@
-//! The names in a `.col` file, one on each line.
+//! The names in a `.col` or a `.row` file, one on each line.
 
 use crate::text::names::is_name;
 use crate::text::{Names, Source, decode, is_blank, is_line_end};
@@ -6,15 +6,13 @@ use crate::{Error, Result};
 
 /// A name that a problem file could not hold, or could not tell from another, is respelled.
 pub(super) fn read(bytes: &[u8], count: usize) -> Result<Vec<String>> {
-    let text = decode(bytes)?;
-    let lines = Source::new(&text)?.text.split(is_line_end).map(|line| line.trim_matches(is_blank));
-    let lines: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
+    let lines = lines(bytes)?;
     Error::check_size("the number of names in the .col file", count, lines.len())?;
     let mut taken = Names::with_capacity(count);
     let is_kept: Vec<_> = lines.iter().map(|l| is_name(l) && taken.declare(l).is_none()).collect();
-    let respelled = |(i, line): (usize, &&str)| {
+    let respelled = |(i, line): (usize, &String)| {
         if is_kept[i] {
-            return (*line).to_owned();
+            return line.clone();
         }
         let mut name = line.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         if !is_name(&name) {
@@ -26,4 +24,10 @@ pub(super) fn read(bytes: &[u8], count: usize) -> Result<Vec<String>> {
         name
     };
     Ok(lines.iter().enumerate().map(respelled).collect())
+}
+
+pub(super) fn lines(bytes: &[u8]) -> Result<Vec<String>> {
+    let text = decode(bytes)?;
+    let lines = Source::new(&text)?.text.split(is_line_end).map(|line| line.trim_matches(is_blank));
+    Ok(lines.filter(|line| !line.is_empty()).map(str::to_owned).collect())
 }

@@ -8,10 +8,21 @@ use std::collections::HashMap;
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, Reciprocal};
 
+use super::PairBounds;
 use super::segments::{Constraint, NlModel};
 use crate::expr::{Budget, Graph, Refusal, Sharing};
-use crate::problem::{Problem, Relation, Selection};
+use crate::problem::{Origin, Problem, Relation, Selection};
+use crate::text::quote;
 use crate::{Bounds, Polynomial, Result};
+
+/// Of the name of each variable that Pyomo adds to a pair.
+const PYOMO_ENDING: &str = "bv";
+
+/// A warning names this many variables at most.
+const SPARE_NAMED: usize = 5;
+
+/// Each round goes one step further from the modeller's own pairs. A network's dispatch takes two.
+const MIRROR_ROUNDS: usize = 4;
 
 struct Pairing {
     bounds: Vec<Bounds>,
@@ -19,6 +30,8 @@ struct Pairing {
     /// Those that have no variable yet.
     equations: Vec<Option<Row>>,
     selection: Selection,
+    /// The variables that only stand for a function.
+    stand_ins: Vec<usize>,
 }
 
 /// The choices are made on the view that users see, so they do not depend on brackets.
@@ -27,14 +40,17 @@ struct Row {
     written: Polynomial,
     /// Where that is another polynomial.
     viewed: Option<Polynomial>,
+    /// The constraint that it comes from.
+    place: usize,
 }
 
 /// Its polynomials are in the symbols of `graph`.
 pub(super) fn problem(
     model: NlModel,
-    names: Vec<String>,
+    [names, rows]: [Vec<String>; 2],
+    pairs: PairBounds,
     graph: &Graph,
-) -> Result<Problem, Refusal> {
+) -> Result<(Problem, Origin), Refusal> {
     let NlModel { bounds, constraints, start } = model;
     let has_node = |body: &Polynomial| body.variable_count() > graph.variables;
     let bodies = Vec::from_iter(
@@ -44,22 +60,31 @@ pub(super) fn problem(
         .view(&bodies, Sharing::None)
         .or_else(|_| graph.view(&bodies, Sharing::WhereItPays))?;
     let (mut views, functions) = (view.1.into_iter(), vec![None; bounds.len()]);
-    let mut pairing =
-        Pairing { bounds, functions, equations: Vec::new(), selection: Selection::default() };
-    for (written, constraint) in constraints {
+    let mut pairing = Pairing {
+        bounds,
+        functions,
+        equations: Vec::new(),
+        selection: Selection::default(),
+        stand_ins: Vec::new(),
+    };
+    for (place, (written, constraint)) in constraints.into_iter().enumerate() {
         pairing.add(
-            Row { viewed: has_node(&written).then(|| views.next()).flatten(), written },
+            Row { viewed: has_node(&written).then(|| views.next()).flatten(), written, place },
             constraint,
+            pairs,
         );
     }
-    pairing.pair_stand_ins().map_err(|error| Refusal {
-        error,
-        at: 0,
-        exponent: Box::new(1.into()),
-    })?;
+    pairing.pair_stand_ins().map_err(|error| Refusal { error, at: 0 })?;
     pairing.pair_multipliers();
+    for _ in 0..MIRROR_ROUNDS {
+        if !pairing.pair_mirror_images() {
+            break;
+        }
+    }
     pairing.pair_by_occurrence();
-    Ok(Problem { names, start, ..pairing.finish() })
+    pairing.pair_in_order();
+    let origin = pairing.origin(&names, &rows);
+    Ok((Problem { names, start, ..pairing.finish() }, origin))
 }
 
 impl Row {
@@ -68,16 +93,18 @@ impl Row {
     }
 
     fn map(&self, affine: impl Fn(&Polynomial) -> Polynomial) -> Self {
-        Self { written: affine(&self.written), viewed: self.viewed.as_ref().map(affine) }
+        Self { written: affine(&self.written), viewed: self.viewed.as_ref().map(affine), ..*self }
     }
 }
 
 impl Pairing {
-    fn add(&mut self, body: Row, constraint: Constraint) {
+    fn add(&mut self, body: Row, constraint: Constraint, pairs: PairBounds) {
         match constraint {
             Constraint::Complements { variable, lower, upper } => {
                 self.functions[variable] = Some(body);
-                self.release(variable, !lower, !upper);
+                if pairs == PairBounds::Flagged {
+                    self.release(variable, !lower, !upper);
+                }
             }
             Constraint::Within(range) if range.is_fixed() => {
                 self.equations.extend(range.lower.map(|value| Some(body.map(|p| p - &value))));
@@ -108,11 +135,13 @@ impl Pairing {
                     Some(_) => Row {
                         written: &equation.written * slope.reciprocal(),
                         viewed: Some(viewed),
+                        place: equation.place,
                     },
-                    None => Row { written: viewed, viewed: None },
+                    None => Row { written: viewed, viewed: None, place: equation.place },
                 };
                 self.functions[i] = Some(scaled.map(|p| Polynomial::variable(v) - p));
                 self.equations[k] = Some(scaled);
+                self.stand_ins.push(v);
                 self.pair(v, k);
             }
         }
@@ -142,6 +171,36 @@ impl Pairing {
         }
     }
 
+    /// Optimality conditions have a symmetric pattern. So a free variable takes an equation if the paired
+    /// variables that use it are those that the equation has, and no other of either kind fits as well.
+    fn pair_mirror_images(&mut self) -> bool {
+        let mut is_paired = Vec::from_iter(self.functions.iter().map(Option::is_some));
+        self.stand_ins.iter().for_each(|&v| is_paired[v] = false);
+        let mut users = vec![Vec::new(); self.bounds.len()];
+        for (i, function) in self.functions.iter().enumerate().filter(|(i, _)| is_paired[*i]) {
+            function.iter().flat_map(|f| self.variables_of(f)).for_each(|v| users[v].push(i));
+        }
+        let mut fitting: HashMap<Vec<usize>, [Vec<usize>; 2]> = HashMap::new();
+        for (v, users) in users.into_iter().enumerate() {
+            if self.is_open(v) && self.bounds[v] == Bounds::free() && !users.is_empty() {
+                fitting.entry(users).or_default()[0].push(v);
+            }
+        }
+        for (k, equation) in self.equations.iter().enumerate() {
+            let mut paired = equation.as_ref().map(|h| self.variables_of(h)).unwrap_or_default();
+            paired.retain(|&v| is_paired[v]);
+            fitting.get_mut(&paired).into_iter().for_each(|fit| fit[1].push(k));
+        }
+        let mut is_changed = false;
+        for [variables, equations] in fitting.into_values() {
+            if let (&[v], &[k]) = (&variables[..], &equations[..]) {
+                self.pair(v, k);
+                is_changed = true;
+            }
+        }
+        is_changed
+    }
+
     /// Greedily: a variable that has no other equation first, and then by the weight in its equation.
     fn pair_by_occurrence(&mut self) {
         let (uses, mut candidates) = (self.uses_in_equations(), Vec::new());
@@ -163,20 +222,43 @@ impl Pairing {
         }
     }
 
-    /// Pairs what is left in order. A spare variable may take any value within its bounds, and a
-    /// spare equation selects.
-    fn finish(mut self) -> Problem {
+    fn pair_in_order(&mut self) {
         let open: Vec<_> = (0..self.bounds.len()).filter(|&v| self.is_open(v)).collect();
         let left: Vec<_> =
             (0..self.equations.len()).filter(|&k| self.equations[k].is_some()).collect();
         open.into_iter().zip(left).for_each(|(v, k)| self.pair(v, k));
+    }
+
+    fn origin(&self, names: &[String], rows: &[String]) -> Origin {
+        let mut added = Vec::from_iter(
+            self.stand_ins.iter().copied().filter(|&v| names[v].ends_with(PYOMO_ENDING)),
+        );
+        added.sort_unstable();
+        let spare =
+            Vec::from_iter((0..names.len()).filter(|&v| self.is_open(v)).map(|v| quote(&names[v])));
+        let more =
+            spare.len().checked_sub(SPARE_NAMED + 1).map(|more| format!(" and {} more", more + 1));
+        let listed = spare[..spare.len().min(SPARE_NAMED)].join(", ") + &more.unwrap_or_default();
+        let warning = format!(
+            "no equation or pair is left for {listed}, so any value within the bounds counts"
+        );
+        let rows = self
+            .functions
+            .iter()
+            .map(|function| rows.get(function.as_ref()?.place).cloned())
+            .collect();
+        Origin { rows, added, warnings: Vec::from_iter((!spare.is_empty()).then_some(warning)) }
+    }
+
+    /// A spare variable may take any value within its bounds, and a spare equation selects.
+    fn finish(mut self) -> Problem {
         for v in 0..self.bounds.len() {
             // Crossed bounds make a model with no solution, not a wrong file.
             if self.bounds[v].is_empty() {
                 self.release(v, false, true);
             }
         }
-        let Self { bounds, functions, equations, mut selection } = self;
+        let Self { bounds, functions, equations, mut selection, .. } = self;
         equations.into_iter().flatten().for_each(|h| selection.require(h.written, Relation::Equal));
         let functions =
             functions.into_iter().map(|f| f.map(|f| f.written).unwrap_or_default()).collect();

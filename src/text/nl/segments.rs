@@ -8,7 +8,7 @@ use super::input::{Input, REWRITE};
 use crate::expr::{Builder, Graph, Term};
 use crate::order::Monomial;
 use crate::text::quote;
-use crate::{Bounds, Polynomial, Result};
+use crate::{Bounds, Error, ParseError, Polynomial, Result};
 
 /// A model as the file states it.
 pub(super) struct NlModel {
@@ -39,6 +39,8 @@ struct Body {
 struct SegmentReader<'a, 'b> {
     input: &'a mut Input<'b>,
     header: &'a Header,
+    /// Of the constraints and then the objectives, as far as they are known.
+    names: &'a [String],
     expressions: Expressions,
     rows: Vec<Body>,
     objectives: Vec<Body>,
@@ -47,10 +49,15 @@ struct SegmentReader<'a, 'b> {
     start: Option<Vec<f64>>,
 }
 
-pub(super) fn read(input: &mut Input<'_>, header: &Header) -> Result<(NlModel, Graph)> {
+pub(super) fn read(
+    input: &mut Input<'_>,
+    header: &Header,
+    names: &[String],
+) -> Result<(NlModel, Graph)> {
     let mut reader = SegmentReader {
         input,
         header,
+        names,
         expressions: Expressions::new(header.variables, header.defined_variables),
         rows: vec![Body::default(); header.constraints],
         objectives: vec![Body::default(); header.objectives],
@@ -97,7 +104,16 @@ impl SegmentReader<'_, '_> {
             self.input.integer()?;
         }
         self.input.end_record()?;
-        let value = self.expressions.read(self.input)?;
+        let name = self.names.get(index + if is_objective { self.header.constraints } else { 0 });
+        let value = self.expressions.read(self.input).map_err(|error| {
+            match (self.input.locate(error), name) {
+                (Error::Parse(error), Some(name)) => {
+                    ParseError { cause: format!("{}, in {}", error.cause, quote(name)), ..error }
+                        .into()
+                }
+                (error, _) => error,
+            }
+        })?;
         let body = self.body(is_objective, index);
         body.at = at;
         Ok(body.nonlinear.replace(value).is_some())

@@ -1,4 +1,4 @@
-//! What stands before an expression: `x:`, `u free:`, `q in [0, 5]:`, `f1 =`, `let a =` or `where`.
+//! What stands before an expression: `x:`, `u free:`, `q in [0, 5]:`, `f1 =`, `let a =`, `start x =` or `where`.
 
 use super::interval::{BOUNDS, Range};
 use crate::Result;
@@ -10,13 +10,14 @@ pub(super) enum Label<'a> {
     /// The number in `f1 =`.
     Function(usize),
     Let(Token<'a>),
+    Start(Token<'a>),
     Where,
 }
 
 impl Label<'_> {
     /// Whether what follows is the function of a variable.
     pub fn is_pair(&self) -> bool {
-        !matches!(self, Self::Let(_) | Self::Where)
+        !matches!(self, Self::Let(_) | Self::Start(_) | Self::Where)
     }
 }
 
@@ -52,7 +53,14 @@ pub(super) fn label<'a>(lexer: &mut Lexer<'a>) -> Result<Label<'a>> {
 
 /// Takes the `rest` of a label that starts with `word`, unless that is a variable's name.
 fn keyword<'a>(word: Token<'a>, rest: &mut Lexer<'a>) -> Result<Option<Label<'a>>> {
-    if !word.is("let") && !word.is("where") {
+    if word.is("start")
+        && rest.token.kind == Kind::Name
+        && rest.skipped().token.kind == Kind::Equals
+    {
+        let name = rest.advance();
+        rest.advance();
+        return Ok(Some(Label::Start(name)));
+    } else if !word.is("let") && !word.is("where") {
         return Ok(None);
     }
     let (first, second) = (rest.token, rest.skipped().token.kind);

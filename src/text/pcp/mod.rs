@@ -10,6 +10,7 @@ mod tests;
 use self::label::Label;
 use self::layout::Entry;
 use crate::expr::{Refusal, Sharing};
+use crate::poly::Arithmetic;
 use crate::problem::{Bounds, Problem, Statement};
 use crate::text::{Names, Scope, Source, decode, nfg, nl, plain, quote};
 use crate::{Error, Result};
@@ -18,7 +19,7 @@ impl Statement {
     /// Reads an `.nl` file, or a problem file in any encoding that [`decode`] knows.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         if nl::is_nl(bytes) {
-            nl::File::new(bytes)?.statement(None)
+            nl::File::new(bytes)?.statement(nl::PairBounds::Flagged)
         } else {
             Self::read(&decode(bytes)?, Sharing::WhereItPays)
         }
@@ -64,9 +65,10 @@ impl Statement {
                 problem.selection.require(difference, relation);
             }
         }
+        problem.start = read_start(source, &entries, &mut scope)?;
         debug_assert!(!problem.bounds.iter().any(Bounds::is_empty));
         Self::new(problem, scope.builder.finish(), sharing)
-            .map_err(|Refusal { error, at, exponent }| source.locate_power(at, &exponent, error))
+            .map_err(|Refusal { error, at }| source.locate(at, error))
     }
 }
 
@@ -115,6 +117,42 @@ fn read_lets(source: Source<'_>, entries: &[Entry<'_>], scope: &mut Scope) -> Re
         scope.values.push(scope.builder.share(value, Some(&plain(name.text))));
     }
     Ok(())
+}
+
+/// A variable without a `start` line starts at 0.
+fn read_start(
+    source: Source<'_>,
+    entries: &[Entry<'_>],
+    scope: &mut Scope,
+) -> Result<Option<Vec<f64>>> {
+    let mut start = vec![None; scope.variables];
+    for entry in entries {
+        let Label::Start(name) = entry.label else { continue };
+        let refuse = |cause: &str| {
+            source.error(
+                name.at,
+                format!("{} {cause}", quote(name.text)),
+                "write a line like `start x = 1.5`, once for a variable",
+            )
+        };
+        let place = scope
+            .names
+            .find(name.text)
+            .and_then(|i| start.get_mut(i))
+            .ok_or_else(|| refuse("is no variable"))?;
+        let value =
+            scope.expression(entry.body)?.to_constant().map(|value| f64::rounded(&value, 0));
+        let value = value
+            .filter(|value| value.abs() < f64::MAX)
+            .ok_or_else(|| refuse("has to start at a number within the range of doubles"))?;
+        if place.replace(value).is_some() {
+            return Err(refuse("has a start already"));
+        }
+    }
+    Ok(start
+        .iter()
+        .any(Option::is_some)
+        .then(|| start.into_iter().map(Option::unwrap_or_default).collect()))
 }
 
 /// The index of the function f`number`, which no other line may have.

@@ -143,7 +143,7 @@ fn what_is_ambiguous_or_no_problem_is_refused() {
 
 #[test]
 fn limits_hold_for_the_whole_file() {
-    assert_past(Statement::from_bytes(&vec![b' '; (1 << 24) + 1]), limits::FILE_SIZE);
+    assert_past(Statement::from_bytes(&vec![b' '; (1 << 27) + 1]), limits::FILE_SIZE);
     assert_past(format!("x: {}", "(".repeat(200_000)).parse::<Problem>(), limits::NESTING);
     assert_past("1\n".repeat(100_001).parse::<Problem>(), limits::VARIABLES);
     assert_past("(x1 + x2 + x3 + 1)^60\n".repeat(20).parse::<Problem>(), limits::WORK);
@@ -221,9 +221,9 @@ fn an_expression_that_is_ambiguous_or_has_no_value_is_refused() {
         ("x: x^1/2", (1, 6), "fractional exponent"),
         ("x: x^-1/2", (1, 7), "fractional exponent"),
         ("x: 1/x x", (1, 8), "denominator"),
-        ("x: 2^x", (1, 6), "not a number"),
-        ("x: x^(sqrt(2))", (1, 6), "not rational"),
-        ("x: exp(x)", (1, 4), "`exp` is no variable"),
+        ("x: (-2)^x", (1, 9), "positive number"),
+        ("x: log(0)", (1, 4), "no value"),
+        ("x: erf(x)", (1, 4), "`erf` is no variable"),
         ("x: sqrt(-1)", (1, 4), "no value"),
         ("x: (-8)^(1/3)", (1, 9), "no value"),
         ("x: 1/(1/x - 1/x)", (1, 6), "division by zero"),
@@ -260,7 +260,7 @@ fn expressions_are_within_the_limits() {
     };
     assert_past(chain("@*@"), limits::DEGREE);
     assert!(chain("sqrt(@ + @^2)").unwrap().names.iter().all(|name| name.len() < 300));
-    assert_past("x: x^0.123456789".parse::<Problem>(), limits::DEGREE);
+    assert_past("x: x^10001".parse::<Problem>(), limits::DEGREE);
     assert_past(format!("x: {}x", "abs(".repeat(101)).parse::<Problem>(), limits::NESTING);
     let poles: String = (0..100_000).map(|k| format!("+ 1/(x + {k})")).collect();
     assert_past(format!("x: 1 {poles}").parse::<Problem>(), limits::VARIABLES);

@@ -109,14 +109,13 @@ fn constraints_keep_their_meaning_whatever_they_are_paired_with() {
 #[test]
 fn a_refusal_has_its_line_and_cause() {
     for (old, new, line, cause) in [
-        ("o16", "o44", 17, "not supported: the function `exp`"),
+        ("o16", "o13", 17, "not supported: the function `floor`"),
         ("o16", "o99", 17, "code 99"),
         ("l7", "v0", 27, "not supported: an objective"),
         (" 0 0 0 0 0\n 3", " 0 1 0 0 0\n 3", 7, "not supported: the integer variable `x2`"),
-        ("n0.9090909090909091", "v1", 20, "not supported: an exponent"),
         ("S4 1 scale", "S4 1 sosno", 11, "not supported: a special ordered set"),
         ("S4 1 scale", "F0 1 -1 gsl_sf_erf", 11, "`gsl_sf_erf`"),
-        ("n0.9090909090909091", "n0.123456789", 22, "on the degree"),
+        ("n0.9090909090909091", "n10001", 22, "on the degree"),
         ("n0.9\n", "v2\n", 15, "before it is defined"),
         ("n0.9\n", "n0,9\n", 15, "expected a number"),
         ("n0.9\n", "nInfinity\n", 15, "not a finite number"),
@@ -133,6 +132,14 @@ fn a_refusal_has_its_line_and_cause() {
         };
         assert!(error.line() == line && error.cause().contains(cause), "{new}: {error}");
     }
+}
+
+#[test]
+fn an_exponent_within_rounding_of_a_simple_fraction_is_that_fraction() {
+    let exponent = 1.0 - 1.2;
+    let body = format!("C0; o5; v0; n{exponent}; r; 4 0.5; b; 3");
+    let solutions = read(file([1, 1, 0, 0, 0], &body)).unwrap().solutions().unwrap();
+    assert!(exponent != -0.2 && solutions.points()[0].coordinates() == [32]);
 }
 
 #[test]
@@ -182,7 +189,8 @@ fn the_command_answers_through_the_sol_file() {
     fs::write(folder.join("m.1.col"), "price\nslack\n").unwrap();
     let solved = sol(sample(), "m.1 -AMPL all=all.json");
     assert!(
-        solved.ends_with("\"output\"\n\nOptions\n3\n1\n1\n0\n2\n0\n2\n2\n1.0\n0.0\nobjno 0 0\n"),
+        solved.contains("ignored the options \"output\"")
+            && solved.ends_with("\n\nOptions\n3\n1\n1\n0\n2\n0\n2\n2\n1.0\n0.0\nobjno 0 0\n"),
         "{solved}"
     );
     assert!(fs::read_to_string(folder.join("all.json")).unwrap().contains("\"price\""));
@@ -190,7 +198,7 @@ fn the_command_answers_through_the_sol_file() {
     for (text, option, message, code) in [
         (file([2, 1, 0, 0, 0], "C0; n-1; r; 5 1 1; b; 2 0; 4 0"), "prove=1", "no solution", 200),
         (sample(), "timeout=0", "out of time", 400),
-        (sample().replace("o16", "o44"), "seed=1", "not supported", 500),
+        (sample().replace("o16", "o13"), "seed=1", "not supported", 500),
         (sample(), "timeout=soon", "no value for the option", 500),
     ] {
         let told = sol(text, &format!("m.1.nl -AMPL {option}"));
@@ -199,4 +207,23 @@ fn the_command_answers_through_the_sol_file() {
             "{told}"
         );
     }
+
+    // x in [0, 5] with x >= 0 paired to x - 7; and two equations that differ by rounding.
+    let capped = file([1, 1, 0, 0, 0], "C0; o0; v0; n-7; r; 5 1 1; b; 0 0 5");
+    let rounded =
+        file([1, 2, 0, 0, 0], "C0; o2; n3; v0; C1; v0; r; 4 1; 4 0.3333333333333333; b; 3");
+    fs::remove_file(folder.join("m.1.col")).unwrap();
+    for (text, option, message, ending) in [
+        (&capped, "TIMELIM = 1e20", "as PATH reads", "5.0\nobjno 0 1\n"),
+        (&capped, "prove", "no solution", "objno 0 200\n"),
+        (&rounded, "timeout=\"Inf\"", "near solution", "objno 0 1\n"),
+        (&rounded, "prove='yes'", "no solution", "objno 0 200\n"),
+    ] {
+        let told = sol(text.clone(), &format!("m.1 -AMPL {option}"));
+        assert!(told.contains(message) && told.ends_with(ending), "{option}: {told}");
+    }
+    fs::write(folder.join("m.1.nl"), "no header").unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_polycp"));
+    let failed = command.args(["m.1", "-AMPL"]).current_dir(&folder).output().unwrap();
+    assert!(!failed.status.success() && !folder.join("m.1.sol").exists());
 }

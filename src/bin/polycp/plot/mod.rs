@@ -24,6 +24,9 @@ pub fn run(
     json: bool,
     control: &Control,
 ) -> Result<(Output, Exit), Failure> {
+    if output_file::is_same(&options.out, &options.file) {
+        return Err(Error::Invalid("the picture would replace the problem file".into()).into());
+    }
     let pcp = input::problem(bytes, &options.file)?.control(control.clone());
     let count = pcp.variables().len();
     if count != 2 {

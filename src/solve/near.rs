@@ -1,0 +1,127 @@
+//! A near solution of a whole problem, or what stands in the way of one.
+
+use super::strategy;
+use crate::answer::{Diagnosis, NearSolution};
+use crate::error::unless_too_hard;
+use crate::method::linear::lemke;
+use crate::method::local::{Misses, WithConditions};
+use crate::method::presolve::{Forced, fix_forced};
+use crate::poly::Arithmetic;
+use crate::problem::{Problem, Statement};
+use crate::sorting::Arrange;
+use crate::{Control, Polynomial, Result, Stage};
+
+const MISSES_NAMED: usize = 5;
+
+/// By up to `attempts` of the local solver. A linear problem also gets exact pivots after the first few.
+pub(crate) fn find(
+    statement: &Statement,
+    tolerance: f64,
+    attempts: u64,
+    control: &Control,
+) -> Result<Option<NearSolution>> {
+    let best =
+        best_point(statement.shared(), tolerance, attempts, control)?.filter(Misses::is_near);
+    Ok(best.map(|misses| NearSolution {
+        residual: misses.residual(),
+        coordinates: misses.point,
+        printed: statement.printed_variables(),
+    }))
+}
+
+fn best_point(
+    problem: &Problem,
+    tolerance: f64,
+    attempts: u64,
+    control: &Control,
+) -> Result<Option<Misses>> {
+    let stated = WithConditions::new(problem);
+    let whole = stated.finder(tolerance);
+    // A price that a side condition fixes has to be fixed on the way too, or the path runs off along a ray.
+    let fixed = match problem
+        .selection
+        .equations
+        .is_empty()
+        .then_some(Ok(Forced::Nothing))
+        .unwrap_or_else(|| fix_forced(problem, control))?
+    {
+        Forced::Some(rest) if rest.problem.definitions.len() == rest.problem.helpers => {
+            Some((WithConditions::new(&rest.problem), rest))
+        }
+        _ => None,
+    };
+    let reduced = fixed.as_ref().map(|(stated, rest)| (stated.finder(tolerance), rest));
+    let mut best: Option<Misses> = None;
+    for number in 0..attempts {
+        control.report(Stage::Locating, number, None);
+        let pivots = || number == strategy::ATTEMPTS_BEFORE_PIVOTS && strategy::is_linear(problem);
+        let attempt = || match (
+            &reduced,
+            pivots().then(|| unless_too_hard(lemke(problem, control))).transpose()?.flatten(),
+        ) {
+            (_, Some(exact)) => whole.from(
+                &Vec::from_iter(exact[..problem.shown()].iter().map(|x| f64::rounded(x, 0))),
+                control,
+            ),
+            (Some((finder, rest)), _) => {
+                let found = finder.attempt(number, control)?;
+                let point = rest.restore_doubles(&found.point, problem.shown());
+                if found.is_near() { whole.from(&point, control) } else { Ok(whole.misses(&point)) }
+            }
+            _ => whole.attempt(number, control),
+        };
+        match unless_too_hard(attempt().map(Some))? {
+            Some(misses) if misses.is_near() => return Ok(Some(misses)),
+            found => {
+                best = best
+                    .into_iter()
+                    .chain(found)
+                    .min_by(|a, b| a.residual().total_cmp(&b.residual()))
+            }
+        }
+    }
+    Ok(best)
+}
+
+pub(crate) fn diagnose(
+    statement: &Statement,
+    tolerance: f64,
+    control: &Control,
+) -> Result<Diagnosis> {
+    let problem = statement.shared();
+    let conditions = Vec::from_iter(problem.selection.demands().map(|demand| demand.0));
+    let name = |row: usize| match row.checked_sub(problem.shown()) {
+        Some(k) => format!(
+            "the side condition on {:.60}",
+            conditions[k].display(&problem.names).to_string()
+        ),
+        None => statement.function_name(row).to_owned(),
+    };
+    let at_start = problem
+        .start
+        .as_ref()
+        .and_then(|start| WithConditions::new(problem).finder(tolerance).misses(start).undefined);
+    let undefined = at_start.filter(|&helper| helper < problem.size()).and_then(|helper| {
+        let mut is_affected = vec![false; problem.size()];
+        let holds = |p: &Polynomial, marked: &[bool]| p.occurring().into_iter().any(|i| marked[i]);
+        (helper..problem.size()).for_each(|i| {
+            is_affected[i] = i == helper || holds(&problem.functions[i], &is_affected)
+        });
+        let mut rows =
+            problem.functions[..problem.shown()].iter().chain(conditions.iter().copied());
+        Some((name(rows.position(|row| holds(row, &is_affected))?), problem.names[helper].clone()))
+    });
+    let best = best_point(problem, tolerance, strategy::ATTEMPTS_BESIDE_AN_ANSWER, control)?;
+    let mut misses = Vec::from_iter(
+        best.iter().flat_map(|best| best.rows.iter().enumerate()).filter(|(_, row)| !row.1),
+    );
+    misses.arrange_by(|a, b| b.1.0.total_cmp(&a.1.0));
+    Ok(Diagnosis {
+        undefined,
+        misses: misses
+            .into_iter()
+            .take(MISSES_NAMED)
+            .map(|(row, miss)| (name(row), miss.0))
+            .collect(),
+    })
+}
