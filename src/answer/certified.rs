@@ -8,7 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::FaceAlgebra;
 use super::relations::Reduction;
-use super::square::{SMALL, renumber};
+use super::square::{SMALL, VAST, renumber};
 use crate::interval::{Ball, DOUBLE_BITS, Interval, IsolatedRoot, newton_step};
 use crate::real::{Effort, Height, Images, Point, Real, address};
 use crate::shape::AlgebraicPoint;
@@ -28,9 +28,6 @@ const CHEAP_BEZOUT: f64 = 64.0;
 
 /// The most unknowns of a face whose algebra is tried for the sake of a digit.
 const PRINTED_UNKNOWNS: usize = 12;
-
-/// The most unknowns of a face whose equations are combined for the sake of a digit or a fraction.
-const ELIMINATED_UNKNOWNS: usize = 1000;
 
 /// A point of the algebra that still cannot be placed at this precision is not the certified one.
 const MOST_MATCHING_BITS: u64 = 1 << 16;
@@ -210,6 +207,10 @@ impl Point for Certified {
         self.algebra.size() > SMALL
     }
 
+    fn is_vast(&self) -> bool {
+        self.algebra.square().unknowns.len() > VAST
+    }
+
     /// On a face beyond the algebra, only a point that is rational throughout does.
     fn prints_fractions(&self, control: &Control) -> bool {
         let reduction = || self.reduction(control).ok().flatten();
@@ -242,9 +243,7 @@ impl Point for Certified {
             return Ok(Some(value.into()));
         } else if self.algebra.square().has_equation(&function) {
             return Ok(Some(Real::default()));
-        } else if effort < Effort::Full
-            && self.algebra.square().unknowns.len() > ELIMINATED_UNKNOWNS
-        {
+        } else if effort < Effort::Full && self.is_vast() {
             return self.on_part(&function, Effort::Glance, control);
         } else if let Some(value) = self.algebra.square().value_of(&function, control)? {
             return Ok(Some(value.into()));

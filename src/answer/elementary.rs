@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use malachite::integer_polynomial::IntegerPolynomial;
 
-use super::square::{SMALL, Square, renumber};
+use super::square::{SMALL, Square, VAST, renumber};
 use super::{Certified, FaceAlgebra};
 use crate::interval::{Ball, IsolatedRoot, System};
 use crate::problem::Face;
@@ -109,14 +109,20 @@ impl Point for ElementaryRoot {
     }
 
     fn approximate(&self, coordinate: usize) -> Option<(f64, f64)> {
-        let balls = self.enclose(f64::MANTISSA_DIGITS.into(), &Control::new());
-        let range =
-            balls.map_or(self.root.enclosure()[coordinate], |balls| balls[coordinate].doubles());
+        let mut range = self.root.enclosure()[coordinate];
+        if !range.is_sharp() {
+            let balls = self.enclose(f64::MANTISSA_DIGITS.into(), &Control::new());
+            range = balls.map_or(range, |balls| balls[coordinate].doubles());
+        }
         Some((range.low, range.high))
     }
 
     fn is_large(&self) -> bool {
         self.face.algebra.size() > SMALL
+    }
+
+    fn is_vast(&self) -> bool {
+        self.face.algebra.square().unknowns.len() > VAST
     }
 
     fn reduce(
@@ -126,7 +132,13 @@ impl Point for ElementaryRoot {
         control: &Control,
     ) -> Result<Option<Real>> {
         let (algebra, function) = (&self.face.algebra, self.face.algebra.restrict(function));
-        if let Some(value) = algebra.square().value_of(&function, control)? {
+        if let Some(value) = function.to_constant() {
+            return Ok(Some(value.into()));
+        } else if algebra.square().has_equation(&function) {
+            return Ok(Some(Real::default()));
+        } else if (effort == Effort::Full || !self.is_large())
+            && let Some(value) = algebra.square().value_of(&function, control)?
+        {
             return Ok(Some(value.into()));
         }
         let most = if effort == Effort::Full { usize::MAX } else { SMALL };

@@ -34,6 +34,8 @@ pub struct Piece {
     pub(crate) is_least_norm: bool,
     /// How many of the last variables are helpers, which no user sees.
     pub(crate) helpers: usize,
+    /// Whether some helpers are elementary functions, which only their names state.
+    pub(crate) has_elementary: bool,
     /// They hold all but finitely many of its points. There are none where it was not cut up.
     pub(crate) strata: Vec<Arc<Stratum>>,
 }
@@ -76,10 +78,10 @@ impl Piece {
         self.is_least_norm
     }
 
-    /// Whether all its conditions are affine.
+    /// Whether all its conditions are affine, and its problem has no elementary function.
     pub fn is_polyhedron(&self) -> bool {
         let mut conditions = self.equations.iter().chain(&self.inequalities).chain(&self.positive);
-        !self.is_least_norm && conditions.all(|p| p.degree() <= 1)
+        !self.is_least_norm && !self.has_elementary && conditions.all(|p| p.degree() <= 1)
     }
 
     /// A piece with its equations, weak inequalities and strict ones exactly as they are given.
@@ -89,8 +91,18 @@ impl Piece {
         dimension: usize,
         is_least_norm: bool,
     ) -> Self {
-        let (helpers, strata) = Default::default();
-        Self { sides, equations, inequalities, positive, dimension, is_least_norm, helpers, strata }
+        let (helpers, has_elementary, strata) = Default::default();
+        Self {
+            sides,
+            equations,
+            inequalities,
+            positive,
+            dimension,
+            is_least_norm,
+            helpers,
+            has_elementary,
+            strata,
+        }
     }
 
     pub(crate) fn new(conditions: &Conditions<'_>, dimension: usize) -> Self {

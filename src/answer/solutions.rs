@@ -215,7 +215,9 @@ impl Solutions {
         if problem.helpers > 0 {
             self.variables.truncate(shown);
             self.hidden = self.points.iter_mut().map(|point| point.split_off(shown)).collect();
-            self.pieces.iter_mut().for_each(|piece| piece.helpers = problem.helpers);
+            for piece in &mut self.pieces {
+                (piece.helpers, piece.has_elementary) = (problem.helpers, !problem.is_algebraic());
+            }
             self.open.iter_mut().for_each(|pattern| pattern.truncate(shown));
             self.open.dedup();
         }

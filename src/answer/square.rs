@@ -11,6 +11,9 @@ use crate::{Control, Polynomial, Rational, Result};
 /// Up to this many unknowns, dense elimination on balls takes milliseconds.
 pub(super) const SMALL: usize = 24;
 
+/// Past this many, each further enclosure of the root takes a tenth of a second.
+pub(super) const VAST: usize = 1000;
+
 pub(crate) struct Square {
     /// In order. No other variable occurs.
     pub unknowns: Vec<usize>,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::inverse::{InverseBound, Inversion};
 use super::refinement::Iterate;
 use super::{Ball, Interval, IsolatedRoot, System};
+use crate::error::unless_too_hard;
 use crate::matrix::{LinearSolver, Matrix, Ordering, largest};
 use crate::problem::{Face, support};
 use crate::{Control, Result};
@@ -22,6 +23,9 @@ const NEGLIGIBLE: [f64; 2] = [1e-80, 1e-280];
 /// The region is the first of these multiples of the error bound on which the Jacobian varies
 /// little. A wide one lets a search close its cells early.
 const REGION_FACTORS: [f64; 9] = [1e13, 1e12, 1e11, 1e10, 1e8, 1e6, 1e4, 1e2, 4.0];
+
+/// Above this size the bound on the inverse may be crude, and a precise centre makes up for that.
+const REFINED_FIRST: usize = 48;
 
 /// No scale is below this share of what the terms of all equations do to its unknown.
 const SWAMPED: f64 = 1e-11;
@@ -99,33 +103,49 @@ pub(crate) fn certify(
         scales: &scales,
         control,
     };
-    let Some(mut bound) =
+    let Some(bound) =
         inversion.bound()?.filter(|b| largest(b.responses.iter().copied()).is_finite())
     else {
         return Ok(None);
     };
 
+    let mut wide = None;
     for factor in REGION_FACTORS {
         control.check()?;
         let region = around(&bound.responses, 2.0 * factor);
         if equations.varies_little(&matrix, &bound, &region) {
-            bound.responses.iter_mut().for_each(|v| *v *= 2.0);
-            let enclosure = around(&bound.responses, 1.0);
-            let (system, iterate) = (Arc::clone(system), Mutex::default());
-            return Ok(Some(Certificate {
-                system,
-                face,
-                support,
-                region,
-                enclosure,
-                bound,
-                solver,
-                iterate,
-                centre,
-            }));
+            wide = Some(region);
+            break;
         }
     }
-    Ok(None)
+    let responses = Vec::from_iter(bound.responses.iter().map(|v| 2.0 * v));
+    let mut root = Certificate {
+        enclosure: around(&responses, 1.0),
+        region: wide.clone().unwrap_or_else(|| vec![Interval::ALL; face.len()]),
+        bound: InverseBound { loads: bound.loads.clone(), responses },
+        system: Arc::clone(system),
+        face,
+        support: support.clone(),
+        solver,
+        iterate: Mutex::default(),
+        centre,
+    };
+    if wide.is_some() {
+        return Ok(Some(root));
+    } else if support.len() <= REFINED_FIRST {
+        return Ok(None);
+    }
+    // Nothing is proved of these balls until the Jacobian is seen to vary little around them.
+    let Some(balls) = unless_too_hard(root.enclose(DOUBLE_BITS, control).map(Some))? else {
+        return Ok(None);
+    };
+    for (&i, scale) in support.iter().zip(scales) {
+        root.enclosure[i] = balls[i].doubles();
+        root.centre[i] = root.enclosure[i].middle();
+        root.region[i] = root.enclosure[i] + Interval::around(0.0, NOISE * scale);
+    }
+    (0..pinned.len()).for_each(|i| root.region[i] = pinned[i].unwrap_or(root.region[i]));
+    Ok(equations.varies_little(&matrix, &bound, &root.region).then_some(root))
 }
 
 /// Raises the scale of each unknown that the rounding of the others would swamp, such as a multiplier

@@ -77,7 +77,10 @@ impl Elementary {
         let (x, steepest) =
             (Float::try_from(middle).ok()?, Rational::try_from(self.slopes(doubles).size()).ok()?);
         let value = match self {
-            Self::Exp if doubles.low < -1e6 => return None,
+            // That is below 2^-1,000,000, and its digits would take too long.
+            Self::Exp if doubles.high < -7e5 => {
+                return Some(Ball::around(0.into(), 1u32.into(), -1_000_000));
+            }
             Self::Exp => x.exp_prec(bits),
             Self::Log => x.ln_prec(bits),
             Self::Sin => x.sin_prec(bits),

@@ -41,3 +41,10 @@ impl dyn IsolatedRoot {
         Ok(None)
     }
 }
+
+impl Interval {
+    /// Whether it gives a coordinate about 11 digits, which takes a root that is well conditioned.
+    pub(crate) fn is_sharp(self) -> bool {
+        self.width() <= 1e-11 * self.size()
+    }
+}

@@ -56,10 +56,16 @@ impl Lu {
         pivoting: Pivoting,
         control: &Control,
     ) -> Result<Self> {
-        let (lower, upper) = (Matrix::new(order.len()), Matrix::new(matrix.width));
-        let mut lu = Self { pivots: Vec::new(), reciprocals: Vec::new(), lower, upper };
+        let (lower, upper) =
+            (Matrix::like(matrix, order.len()), Matrix::like(matrix, matrix.width));
+        let mut lu = Self {
+            pivots: Vec::with_capacity(order.len()),
+            reciprocals: Vec::with_capacity(order.len()),
+            lower,
+            upper,
+        };
         let mut reach = Reach::new(matrix.width);
-        let (mut work, mut multiples) = (vec![0.0; matrix.width], Vec::new());
+        let (mut work, mut multiples) = (vec![0.0; matrix.width], Vec::with_capacity(order.len()));
         for (count, &row) in order.iter().enumerate() {
             control.check_every(count)?;
             limits::FACTOR_ENTRIES.check(lu.entries())?;
@@ -123,9 +129,9 @@ impl Reach {
             step_of_column: vec![NO_STEP; width],
             pruned: vec![None; width],
             visitor: vec![usize::MAX; width],
-            stack: Vec::new(),
-            steps: Vec::new(),
-            open: Vec::new(),
+            stack: Vec::with_capacity(width),
+            steps: Vec::with_capacity(width),
+            open: Vec::with_capacity(width),
         }
     }
 

@@ -20,6 +20,18 @@ impl Matrix {
         Self { starts: vec![0], columns: Vec::new(), values: Vec::new(), width }
     }
 
+    /// With room for as many rows and entries as `other` has.
+    pub fn like(other: &Self, width: usize) -> Self {
+        let mut starts = Vec::with_capacity(other.starts.len());
+        starts.push(0);
+        Self {
+            starts,
+            columns: Vec::with_capacity(other.columns.len()),
+            values: Vec::with_capacity(other.columns.len()),
+            width,
+        }
+    }
+
     pub fn push(&mut self, row: impl IntoIterator<Item = (usize, f64)>) {
         for (column, value) in row {
             self.columns.push(column as u32);
@@ -37,6 +49,7 @@ impl Matrix {
         self.starts[row]..self.starts[row + 1]
     }
 
+    #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         let entries = self.columns[self.span(row)].iter().zip(&self.values[self.span(row)]);
         entries.map(|(&column, &value)| (column as usize, value))

@@ -14,6 +14,9 @@ use crate::{Control, Error, Polynomial, Result};
 /// After a stop, a near solution is looked for so long at most, and for a quarter of the time before.
 const GRACE: Duration = Duration::from_millis(400);
 
+/// With more variables that is too short, so where one solution is asked a near one is found first.
+const LOCATED_FIRST: usize = 2000;
+
 /// Solving. Each method fails if the problem is not valid.
 ///
 /// Where an [`Argument`](crate::solve::Argument) applies, each costs about what Newton's method does.
@@ -79,7 +82,19 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn first_solution(&self) -> Result<Solutions> {
-        Ok(self.answer(Goal::Any)?.into_first())
+        if self.statement.shared().shown() <= LOCATED_FIRST {
+            return Ok(self.answer(Goal::Any)?.into_first());
+        }
+        let control = self.start()?;
+        let near = near::find(&self.statement, self.tolerance, ATTEMPTS_BESIDE_AN_ANSWER, &control)
+            .ok()
+            .flatten();
+        let started = near.iter().fold(Self { control, ..self.clone() }, |pcp, near| {
+            pcp.starting_point(near.coordinates().to_vec())
+        });
+        let mut solutions = started.observe(Goal::Any, &[])?.solutions;
+        solutions.near = near.filter(|_| solutions.points.is_empty());
+        Ok(solutions.into_first())
     }
 
     /// One [`NearSolution`], at the speed of the local solver; `None` if it finds none, which proves

@@ -4,6 +4,7 @@ use malachite::Rational;
 
 use super::{Bounds, Face, Problem, Selection, Side};
 use crate::Polynomial;
+use std::borrow::Cow;
 
 /// The solutions on one face, in the problem's variables. Those at a bound do not occur.
 #[derive(Clone, Debug)]
@@ -75,11 +76,14 @@ pub(crate) fn support(face: &[Side]) -> Vec<usize> {
 }
 
 impl Problem {
+    /// An elementary helper gets no equation, so they describe the face only together with its name.
     pub fn conditions(&self, face: Face) -> Conditions<'_> {
         if let Some(game) = &self.game {
             return game.conditions(&self.bounds, face);
         }
-        let mut conditions = Conditions::new(&self.functions, &self.bounds, face);
+        let mut functions = Cow::Borrowed(&self.functions[..]);
+        self.elementary.keys().for_each(|&i| functions.to_mut()[i] = Polynomial::default());
+        let mut conditions = Conditions::new(&functions, &self.bounds, face);
         let Selection { equations, nonnegative, positive } =
             self.selection.map(|p| conditions.restrict(p));
         conditions.equations.extend(equations);

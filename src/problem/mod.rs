@@ -129,5 +129,6 @@ impl Fingerprint for Problem {
             .map(|range| (Vec::from_iter(range.lower()), Vec::from_iter(range.upper())));
         ((&self.functions, Vec::from_iter(ends)), (self.selection.lists().to_vec(), &self.helpers))
             .feed(digest);
+        self.elementary.keys().for_each(|&i| self.names[i].feed(digest));
     }
 }

@@ -136,7 +136,12 @@ impl Real {
         let value =
             match self.rounded(bits, round, |a, b| (a + b) >> 1u32, Effort::Rounding, control) {
                 Err(Error::Limit(_)) => {
-                    let ball = self.enclose(PATIENT_BITS.max(bits + NUMERIC_BITS), control)?;
+                    let finest = if self.is_at_vast_point() {
+                        NUMERIC_BITS.max(bits + 64)
+                    } else {
+                        PATIENT_BITS.max(bits + NUMERIC_BITS)
+                    };
+                    let ball = self.enclose(finest, control)?;
                     return Ok(shared_digits([ball.lower(), ball.upper()], digits));
                 }
                 value => value?,
@@ -202,8 +207,10 @@ impl Real {
 /// or else with one more or with fewer. Ends that agree on none give a zero with an exponent.
 fn shared_digits(ends: [Rational; 2], digits: usize) -> String {
     let size = (&ends[0]).abs().max((&ends[1]).abs()) << 1u32;
+    let has_one_sign = ends[0] > 0 || ends[1] < 0 || ends[0] == ends[1];
     let ends = ends.map(Real::from);
-    let mut counts = [digits, digits + 1].into_iter().chain((1..digits).rev());
+    let mut counts =
+        [digits, digits + 1].into_iter().chain((1..digits).rev()).filter(|_| has_one_sign);
     let shared = counts.find_map(|count| {
         let [low, high] = ends.each_ref().map(|end| end.to_decimal(count));
         (low == high).then_some(low)

@@ -46,6 +46,11 @@ pub(crate) trait Point: Any + Send + Sync {
         false
     }
 
+    /// Whether it has so many unknowns that a digit is not worth elimination, or more than one enclosure.
+    fn is_vast(&self) -> bool {
+        false
+    }
+
     /// Whether the values that are seen to be fractions print as such, and not as digits.
     fn prints_fractions(&self, _: &Control) -> bool {
         true

@@ -106,6 +106,9 @@ impl Real {
 
     /// Whether the number is zero, if an affordable enclosure excludes zero or fits in the gap.
     fn vanishes_by_precision(&self, effort: Effort, control: &Control) -> Result<Option<bool>> {
+        if effort < Effort::Full && self.is_at_vast_point() {
+            return Ok(None);
+        }
         let (gap, most_bits) = match self.gap(1.0, effort, control)? {
             // The slack is for cancellation, which a formula may have any amount of.
             Gap::Bits(gap) => (Some(gap as i64), 4 * gap + PATIENT_BITS),
@@ -167,6 +170,10 @@ impl Real {
             |formula, operands| Ok(formula.operation.apply(operands)),
             control,
         )
+    }
+
+    pub(super) fn is_at_vast_point(&self) -> bool {
+        self.as_value().is_some_and(|value| value.point.is_vast())
     }
 
     /// Whether the two are the same object.

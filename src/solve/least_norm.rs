@@ -141,6 +141,8 @@ fn check_attained(
     findings.keep_optimal(solver.control)?;
     if findings.stop.is_some() {
         return Ok(());
+    } else if !problem.is_algebraic() {
+        return Err(Error::NotAlgebraic);
     }
     let norm: Polynomial = (0..problem.shown()).map(|i| Polynomial::variable(i).pow(2)).sum();
     let nearer = match findings.samples().next() {

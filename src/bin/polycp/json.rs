@@ -44,9 +44,11 @@ fn side(side: Option<Side>) -> String {
 }
 
 fn point(solution: &Solution, digits: &Digits) -> Result<Value> {
-    let exact = digits.fractions(solution.coordinates())?;
+    let x = digits.of(solution.coordinates())?;
+    // A point is not dropped for want of time to recognise its fractions.
+    let exact = digits.fractions(solution.coordinates()).unwrap_or_else(|_| vec![None; x.len()]);
     let fields = [
-        ("x", digits.of(solution.coordinates())?.into()),
+        ("x", x.into()),
         ("exact", exact.iter().map(|x| x.as_ref().map(ToString::to_string)).collect()),
         ("isolated", Value::from(solution.is_isolated())),
     ];

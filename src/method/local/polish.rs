@@ -80,7 +80,7 @@ impl Locator<'_> {
             let whole = self.matrix(&guess.point, &units, |i| {
                 if guess.face[i] == Side::Inside { (0.0, 1.0) } else { (1.0, 0.0) }
             });
-            let mut matrix = Matrix::new(whole.width);
+            let mut matrix = Matrix::like(&whole, whole.width);
             for i in 0..whole.height() {
                 let is_moving =
                     |j: usize| j == i || guess.face.get(j).is_none_or(|&side| side == Side::Inside);

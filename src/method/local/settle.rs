@@ -103,8 +103,11 @@ fn from_face(system: &Arc<System>, mut guess: Guess, control: &Control) -> Resul
                 guess.face[i] = other_side(system, &guess, i);
             }
         } else if signs.doubtful.is_empty() {
-            // Refining here, where it can be stopped, also shows that refinement works.
-            root.enclose(f64::MANTISSA_DIGITS.into(), control)?;
+            // Refining here, where it can be stopped, also shows that refinement works. With elementary
+            // functions it costs more than all the rest, so it is done only where that is in doubt.
+            if system.elementary.is_empty() || !root.enclosure.iter().all(|x| x.is_sharp()) {
+                root.enclose(f64::MANTISSA_DIGITS.into(), control)?;
+            }
             let fractions = exact::linear_root(system, &guess.face, control)?;
             let position = fractions.map_or_else(
                 || Position::Root(Arc::clone(system), Arc::new(root)),

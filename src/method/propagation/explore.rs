@@ -195,6 +195,18 @@ impl<'a> SparseExplorer<'a> {
     /// Gives the variable whose parts shrank most, if any can be split; `None` if the cell is empty.
     fn probe(&mut self, node: &mut PlacedCell) -> Option<Option<usize>> {
         let (mut best, mut candidates) = (None, self.candidates(node));
+        // Halving the argument of a sine shows no gain until it is within one period.
+        if !self.system.elementary.is_empty() && node.halvings % 3 == 2 {
+            let width = |i: &usize| node.cell.ranges[*i].width();
+            let wide = candidates.iter().copied().filter(|i| {
+                !self.system.elementary.contains_key(i)
+                    && width(i) > 1.0
+                    && self.is_halved(node, *i)
+            });
+            if let Some(widest) = wide.max_by(|a, b| width(a).total_cmp(&width(b))) {
+                return Some(Some(widest));
+            }
+        }
         candidates.truncate(PROBES);
         for variable in candidates {
             if !self.can_split(node, variable) {

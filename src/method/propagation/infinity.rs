@@ -138,7 +138,8 @@ fn radius(
 
 /// Polynomials that are not negative where the elementary rows are zero, and tell how fast those grow.
 fn envelopes(system: &System) -> Vec<Polynomial> {
-    let highest = system.functions.iter().map(Polynomial::degree).max().unwrap_or(0);
+    let values = system.elementary.values().map(|row| &row.value);
+    let highest = system.functions.iter().chain(values).map(Polynomial::degree).fold(1, u32::max);
     // A Taylor polynomial of odd degree lies below the exponential everywhere.
     let below_exp = |b: &Polynomial| {
         let degrees = (1..=((highest + 1) | 1).min(MAX_ENVELOPE_DEGREE)).rev();

@@ -10,7 +10,7 @@ use malachite::base::num::arithmetic::traits::Abs;
 use super::Hypotheses;
 use crate::answer::gate::Observed;
 use crate::problem::Problem;
-use crate::representation::check_d0;
+use crate::representation::{check_d0, check_plain};
 use crate::solve::{Solution, Solutions, Solver};
 use crate::{Control, Error, Polynomial, Real, Result, Side};
 
@@ -75,6 +75,7 @@ impl Perturbed {
         perturbation: &Perturbation,
         solver: Solver<'_>,
     ) -> Result<Self> {
+        check_plain(problem)?;
         let control = solver.control;
         let (a, perturbed) = draw(problem, perturbation, control)?;
         // For each variable: -f, f, and its distances to its bounds.

@@ -66,3 +66,23 @@ fn a_saved_set_is_certified_again() {
     assert_eq!(format!("{:.30}", read(&text).unwrap()), format!("{solutions:.30}"));
     assert!(read(&text.replace("sin(x)", "exp(x)")).is_err());
 }
+
+#[test]
+fn the_algebra_never_takes_a_function_for_its_argument() {
+    let nearest = pcp("z free: z; x in [0, 1]: x*(exp(z) - 1); where x > 0").least_norm_solutions();
+    assert_eq!(nearest.unwrap().status(), Status::Undecided);
+
+    let set = pcp("x: 0; y free: exp(y) - 2").solutions().unwrap();
+    let piece = &set.pieces()[0];
+    let equations = piece.equations().iter().map(|p| p.display(set.names()).to_string());
+    assert_eq!(
+        (Vec::from_iter(equations), piece.is_polyhedron()),
+        (vec!["exp(y) - 2".into()], false)
+    );
+}
+
+#[test]
+fn a_search_splits_an_argument_that_spans_many_periods() {
+    let set = pcp("x in [-9, 9]: sin(x) - cos(x)/2").solutions().unwrap();
+    assert_eq!((set.points().len(), set.completeness()), (7, Completeness::Proved));
+}

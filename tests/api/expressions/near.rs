@@ -22,6 +22,24 @@ fn units_and_signs_of_the_equations_change_nothing() {
 }
 
 #[test]
+fn a_large_ill_conditioned_root_is_certified() {
+    // A stiff beam: its condition number is about 10^10, and its matrix is no H-matrix.
+    let u = |i: i32| if (0..600).contains(&i) { format!("u{i}") } else { "0".into() };
+    let row = |i| {
+        format!(
+            "u{i} free: 6*u{i} - 4*({} + {}) + {} + {} + (u{i}^3 - 1)/10^9\n",
+            u(i - 1),
+            u(i + 1),
+            u(i - 2),
+            u(i + 2)
+        )
+    };
+    let point = pcp(&(0..600).map(row).collect::<String>()).any_solution().unwrap().unwrap();
+    let [left, right] = [100, 499].map(|i| point.coordinates()[i].to_decimal(30));
+    assert_eq!(left, right);
+}
+
+#[test]
 fn tiny_positive_values_are_certified() {
     let row = |i: usize| format!("u{i}: 10*u{i} + u{i}^3 - u{}\n", i - 1);
     let text = format!("u0: u0 - 1\n{}", (1..150).map(row).collect::<String>());

@@ -175,7 +175,7 @@ impl Run<'_> {
 /// How long a proof gets once a near solution is in hand, which took `near`. Rounded data may have no
 /// exact solution, and then all of this time is lost.
 fn proof_time(near: Duration) -> Duration {
-    (Duration::from_millis(100) + 12 * near).min(Duration::from_millis(600) + near)
+    (Duration::from_millis(100) + 12 * near).min(near.max(Duration::from_millis(800)))
 }
 
 fn near_outcome(near: &NearSolution) -> Outcome {
