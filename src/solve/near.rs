@@ -38,13 +38,9 @@ fn best_point(
     let stated = WithConditions::new(problem);
     let whole = stated.finder(tolerance);
     // A price that a side condition fixes has to be fixed on the way too, or the path runs off along a ray.
-    let fixed = match problem
-        .selection
-        .equations
-        .is_empty()
-        .then_some(Ok(Forced::Nothing))
-        .unwrap_or_else(|| fix_forced(problem, control))?
-    {
+    let has_equations = !problem.selection.equations.is_empty();
+    let forced = if has_equations { fix_forced(problem, control)? } else { Forced::Nothing };
+    let fixed = match forced {
         Forced::Some(rest) if rest.problem.definitions.len() == rest.problem.helpers => {
             Some((WithConditions::new(&rest.problem), rest))
         }

@@ -11,6 +11,9 @@ use crate::{Bounds, Control, Polynomial, Result, Side};
 /// A coordinate below one of these, in its unit, is tried at zero if the point misses as it is.
 const ZERO_SIZES: [f64; 3] = [0.0, 1e-14, 1e-10];
 
+/// A point that misses by more than this share of its terms may still be polished in another way.
+const ROUNDING: f64 = 1e-12;
+
 /// How the conditions of a problem hold at one point.
 pub(crate) struct Misses {
     pub point: Vec<f64>,
@@ -79,27 +82,34 @@ impl NearFinder<'_> {
     }
 
     fn polished(&self, guess: Guess, control: &Control) -> Result<Misses> {
-        let mut misses = self.misses(&guess.point);
+        let mut best = self.misses(&guess.point);
         let readings = Vec::from_iter(guess.readings());
         let newton = readings.iter().map(|start| (Steps::Newton, start));
         for (steps, start) in
             newton.chain(readings.iter().rev().map(|start| (Steps::LeastSquares, start)))
         {
-            let Guess { mut point, units, .. } =
-                self.locator.polish(start.clone(), steps, &self.stated.conditions, control)?.0;
+            let (Guess { mut point, units, .. }, miss) =
+                self.locator.polish(start.clone(), steps, &self.stated.conditions, control)?;
             for size in ZERO_SIZES {
                 point
                     .iter_mut()
                     .zip(&units)
                     .filter(|(x, unit)| x.abs() < size * **unit)
                     .for_each(|(x, _)| *x = 0.0);
-                misses = self.misses(&point);
-                if misses.is_near() {
+                let misses = self.misses(&point);
+                let is_near = misses.is_near();
+                if is_near && (miss <= ROUNDING || size > 0.0) {
                     return Ok(misses);
+                }
+                if (!is_near, misses.residual()) < (!best.is_near(), best.residual()) {
+                    best = misses;
+                }
+                if is_near {
+                    break;
                 }
             }
         }
-        Ok(misses)
+        Ok(best)
     }
 
     /// One evaluation in intervals, at the nearest point of the box. A coordinate that is the double

@@ -36,6 +36,7 @@ pub(crate) enum Theorem {
 }
 
 /// What a theorem tells of the solution set, given one solution.
+#[expect(clippy::large_enum_variant, reason = "one is made for each subproblem, and none is kept")]
 pub(crate) enum Extent {
     /// There is no other.
     Point,

@@ -34,6 +34,7 @@ struct Run<'a> {
     outcome: Outcome,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a run has one")]
 enum Outcome {
     Exact(Result<Solutions>),
     /// A point with code 1, and why it is not called a solution.
