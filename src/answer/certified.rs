@@ -10,7 +10,7 @@ use super::FaceAlgebra;
 use super::relations::Reduction;
 use super::square::{SMALL, VAST, renumber};
 use crate::interval::{Ball, DOUBLE_BITS, Interval, IsolatedRoot, newton_step};
-use crate::real::{Effort, Height, Images, Point, Real, address};
+use crate::real::{Effort, Height, Images, Point, Real, SHORT_FRACTION, address, looks_rational};
 use crate::shape::AlgebraicPoint;
 use crate::{Control, Error, Polynomial, Result, limits};
 
@@ -213,7 +213,13 @@ impl Point for Certified {
 
     /// On a face beyond the algebra, only a point that is rational throughout does.
     fn prints_fractions(&self, control: &Control) -> bool {
-        let reduction = || self.reduction(control).ok().flatten();
+        let seems_rational = |x: &Interval| looks_rational((x.low, x.high), SHORT_FRACTION);
+        let is_worth_a_try = || {
+            !self.is_vast()
+                || self.sharpen(control).is_ok_and(|doubles| doubles.iter().all(seems_rational))
+        };
+        let reduction =
+            || is_worth_a_try().then(|| self.reduction(control).ok().flatten()).flatten();
         self.has_algebra()
             || self.algebra.square().height().degree <= limits::ROOTS.maximum() as f64
             || reduction().is_some_and(|reduction| reduction.root.is_none())
