@@ -156,6 +156,10 @@ fn above_rounding(
     solver: &LinearSolver,
     control: &Control,
 ) -> Result<Vec<f64>> {
+    // Iteration converges only on a matrix that is too well conditioned for that.
+    if solver.is_iterative() {
+        return Ok(scales);
+    }
     let mut random = Control::new().random(0);
     let noise = Vec::from_iter(
         matrix

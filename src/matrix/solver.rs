@@ -70,10 +70,15 @@ impl LinearSolver {
         }
     }
 
+    /// Whether it iterates, and has not had to fall back on elimination.
+    pub fn is_iterative(&self) -> bool {
+        self.iterates && self.lu.get().is_none()
+    }
+
     /// About the solution. The rows of a singular matrix that get no pivot are left out.
     pub fn solve(&self, right: &[f64], control: &Control) -> Result<Vec<f64>> {
         control.check()?;
-        if self.iterates && self.lu.get().is_none() {
+        if self.is_iterative() {
             let right: Vec<_> = right.iter().zip(&self.rows).map(|(b, r)| b * r).collect();
             if let Some(solution) = krylov::solve(&self.scaled, &right) {
                 return Ok(solution.iter().zip(&self.columns).map(|(x, c)| x * c).collect());

@@ -6,8 +6,8 @@ use super::{Method, Pcp};
 use crate::answer::gate::Observed;
 use crate::problem::Goal;
 use crate::solve::{
-    ATTEMPTS_BESIDE_AN_ANSWER, ATTEMPTS_FOR_NEAR, Diagnosis, NearSolution, Solution, Solutions,
-    Solver, Strategy, near,
+    ATTEMPTS_BESIDE_A_PROOF, ATTEMPTS_BESIDE_AN_ANSWER, ATTEMPTS_FOR_NEAR, Diagnosis, NearSolution,
+    Solution, Solutions, Solver, Strategy, near,
 };
 use crate::{Control, Error, Polynomial, Result};
 
@@ -122,10 +122,13 @@ impl Pcp {
         if solutions.points.is_empty() {
             let late = || Control::new().deadline_in((start.elapsed() / 4).min(GRACE));
             let control = if control.interruption().is_some() { late() } else { control };
+            let attempts = if solutions.is_empty() {
+                ATTEMPTS_BESIDE_A_PROOF
+            } else {
+                ATTEMPTS_BESIDE_AN_ANSWER
+            };
             solutions.near =
-                near::find(&self.statement, self.tolerance, ATTEMPTS_BESIDE_AN_ANSWER, &control)
-                    .ok()
-                    .flatten();
+                near::find(&self.statement, self.tolerance, attempts, &control).ok().flatten();
         }
         Ok(solutions)
     }

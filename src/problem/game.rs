@@ -3,7 +3,6 @@
 //! The variables are the probabilities. Each is paired with what its strategy falls short of its
 //! player's payoff. Written out, those functions are larger than the table by the number of strategies.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -39,7 +38,9 @@ impl Problem {
 
     /// With the functions of a game written out.
     #[cfg(feature = "serde")]
-    pub fn spelled_out(&self) -> Cow<'_, Self> {
+    pub fn spelled_out(&self) -> std::borrow::Cow<'_, Self> {
+        use std::borrow::Cow;
+
         self.game.as_ref().map_or(Cow::Borrowed(self), |game| {
             let functions = game.shortfalls(&vec![Side::Inside; self.size()]);
             Cow::Owned(Self { functions, game: None, ..self.clone() })

@@ -41,4 +41,6 @@ pub use crate::answer::{
 pub(crate) use driver::{Driver, Until};
 pub(crate) use solver::Solver;
 pub(crate) use state::State;
-pub(crate) use strategy::{ATTEMPTS_BESIDE_AN_ANSWER, ATTEMPTS_FOR_NEAR, Strategy};
+pub(crate) use strategy::{
+    ATTEMPTS_BESIDE_A_PROOF, ATTEMPTS_BESIDE_AN_ANSWER, ATTEMPTS_FOR_NEAR, Strategy,
+};

@@ -63,9 +63,11 @@ const FEW_TERMS: usize = 12;
 /// many, an infinite face is solved again with them, so that its piece is stated in the user's symbols.
 pub(super) const RESTATED_QUOTIENTS: usize = 8;
 
-/// The attempts at a near solution: where it is asked for, and beside an answer with no point.
+/// The attempts at a near solution: where it is asked for, beside a stopped answer with no point, and
+/// beside "no solution", where they mostly fail and must cost little.
 pub(crate) const ATTEMPTS_FOR_NEAR: u64 = 48;
 pub(crate) const ATTEMPTS_BESIDE_AN_ANSWER: u64 = 4;
+pub(crate) const ATTEMPTS_BESIDE_A_PROOF: u64 = 2;
 
 /// Exact pivots cost as much as dozens of attempts, but need no luck.
 pub(super) const ATTEMPTS_BEFORE_PIVOTS: u64 = 3;
