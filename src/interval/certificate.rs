@@ -104,7 +104,7 @@ pub(crate) fn certify(
         control,
     };
     let Some(bound) =
-        inversion.bound()?.filter(|b| largest(b.responses.iter().copied()).is_finite())
+        inversion.bound()?.filter(|b| (2.0 * largest(b.responses.iter().copied())).is_finite())
     else {
         return Ok(None);
     };

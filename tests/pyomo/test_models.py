@@ -128,9 +128,26 @@ class Models(unittest.TestCase):
             m, TerminationCondition.maxIterations, "out of time", timeout=0
         )
 
+    def test_an_exponential_and_a_computed_exponent(self):
+        m = pyo.ConcreteModel()
+        m.x, m.y = pyo.Var(), pyo.Var(initialize=1)
+        m.growth = pair(m.x, pyo.exp(m.x) - 2)
+        m.demand = pair(m.y, 0.5 - m.y ** (1 - 1.2))
+        self.solve(m, prove=1)
+        self.assertEqual((m.x.value, m.y.value), (0.6931471805599453, 32))
+
+    def test_rounded_data_get_a_near_solution_unless_a_proof_is_asked(self):
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var()
+        m.supply = pair(m.x, 3 * m.x - 1)
+        m.again = pyo.Constraint(expr=m.x == 1 / 3)
+        self.assert_unsolved(m, TerminationCondition.infeasible, "no solution", prove=1)
+        self.solve(m)
+        self.assertAlmostEqual(m.x.value, 1 / 3, places=14)
+
     def test_refusals(self):
         for cause, domain, function, objective in [
-            ("`exp`", pyo.Reals, pyo.exp, lambda x: 0),
+            ("`floor`", pyo.Reals, pyo.floor, lambda x: 0),
             ("integer variable", pyo.Integers, abs, lambda x: 0),
             ("objective", pyo.Reals, abs, lambda x: x),
         ]:

@@ -27,7 +27,7 @@ pub(crate) struct Located {
     /// The variables at a bound, and not fixed, whose function is zero. Each other one at a bound
     /// is fixed, or its function is not zero.
     pub degenerate: Vec<usize>,
-    /// Whether the Jacobian of the face's equations is regular there.
+    /// Whether the Jacobian of the face's equations is proved to be regular there.
     pub is_regular: bool,
     pub position: Position,
 }
