@@ -8,7 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::FaceAlgebra;
 use super::relations::Reduction;
-use super::square::{SMALL, VAST, renumber};
+use super::square::{SMALL, renumber};
 use crate::interval::{Ball, DOUBLE_BITS, Interval, IsolatedRoot, newton_step};
 use crate::real::{Effort, Height, Images, Point, Real, SHORT_FRACTION, address, looks_rational};
 use crate::shape::AlgebraicPoint;
@@ -208,7 +208,7 @@ impl Point for Certified {
     }
 
     fn is_vast(&self) -> bool {
-        self.algebra.square().unknowns.len() > VAST
+        self.algebra.square().is_vast()
     }
 
     /// On a face beyond the algebra, only a point that is rational throughout does.
@@ -245,10 +245,8 @@ impl Point for Certified {
         control: &Control,
     ) -> Result<Option<Real>> {
         let function = self.algebra.restrict(function);
-        if let Some(value) = function.to_constant() {
+        if let Some(value) = self.algebra.square().evident_value(&function) {
             return Ok(Some(value.into()));
-        } else if self.algebra.square().has_equation(&function) {
-            return Ok(Some(Real::default()));
         } else if effort < Effort::Full && self.is_vast() {
             return self.on_part(&function, Effort::Glance, control);
         } else if let Some(value) = self.algebra.square().value_of(&function, control)? {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use malachite::integer_polynomial::IntegerPolynomial;
 
-use super::square::{SMALL, Square, VAST, renumber};
+use super::square::{SMALL, Square, renumber};
 use super::{Certified, FaceAlgebra};
 use crate::interval::{Ball, IsolatedRoot, System};
 use crate::problem::Face;
@@ -122,7 +122,7 @@ impl Point for ElementaryRoot {
     }
 
     fn is_vast(&self) -> bool {
-        self.face.algebra.square().unknowns.len() > VAST
+        self.face.algebra.square().is_vast()
     }
 
     fn reduce(
@@ -132,10 +132,8 @@ impl Point for ElementaryRoot {
         control: &Control,
     ) -> Result<Option<Real>> {
         let (algebra, function) = (&self.face.algebra, self.face.algebra.restrict(function));
-        if let Some(value) = function.to_constant() {
+        if let Some(value) = algebra.square().evident_value(&function) {
             return Ok(Some(value.into()));
-        } else if algebra.square().has_equation(&function) {
-            return Ok(Some(Real::default()));
         } else if (effort == Effort::Full || !self.is_large())
             && let Some(value) = algebra.square().value_of(&function, control)?
         {

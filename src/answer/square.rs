@@ -12,7 +12,7 @@ use crate::{Control, Polynomial, Rational, Result};
 pub(super) const SMALL: usize = 24;
 
 /// Past this many, each further enclosure of the root takes a tenth of a second.
-pub(super) const VAST: usize = 1000;
+const VAST: usize = 1000;
 
 pub(crate) struct Square {
     /// In order. No other variable occurs.
@@ -36,6 +36,10 @@ impl Square {
         self.unknowns.len() <= SMALL
     }
 
+    pub(super) fn is_vast(&self) -> bool {
+        self.unknowns.len() > VAST
+    }
+
     /// The equations with the unknowns numbered from 0.
     pub fn renumbered(&self) -> Vec<Polynomial> {
         self.equations.iter().map(|e| renumber(e, &self.unknowns)).collect()
@@ -45,23 +49,22 @@ impl Square {
         *self.height.get_or_init(|| Height::of_system(&self.equations))
     }
 
-    /// Whether `function` is a multiple of one of the equations.
-    pub(super) fn has_equation(&self, function: &Polynomial) -> bool {
-        self.monic
-            .get_or_init(|| self.equations.iter().map(Polynomial::monic).collect())
-            .contains(&function.monic())
+    /// The value of a constant, or of a multiple of one of the equations.
+    pub(super) fn evident_value(&self, function: &Polynomial) -> Option<Rational> {
+        let monic =
+            || self.monic.get_or_init(|| self.equations.iter().map(Polynomial::monic).collect());
+        function
+            .to_constant()
+            .or_else(|| monic().contains(&function.monic()).then(Rational::default))
     }
 
-    /// The value of `function` where the equations hold, if it is seen to be a combination of them
-    /// plus a constant.
+    /// The value of `function` where the equations hold, if elimination finds it to be a combination of
+    /// them plus a constant.
     pub(super) fn value_of(
         &self,
         function: &Polynomial,
         control: &Control,
     ) -> Result<Option<Rational>> {
-        if self.has_equation(function) {
-            return Ok(Some(Rational::default()));
-        }
         let span = match self.span.get() {
             Some(known) => known,
             None => independent(&self.equations, control)

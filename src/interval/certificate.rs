@@ -118,10 +118,12 @@ pub(crate) fn certify(
             break;
         }
     }
+    let is_wide = wide.is_some();
+    let whole_face = || pinned.iter().map(|bound| bound.unwrap_or(Interval::ALL)).collect();
     let responses = Vec::from_iter(bound.responses.iter().map(|v| 2.0 * v));
     let mut root = Certificate {
         enclosure: around(&responses, 1.0),
-        region: wide.clone().unwrap_or_else(|| vec![Interval::ALL; face.len()]),
+        region: wide.unwrap_or_else(whole_face),
         bound: InverseBound { loads: bound.loads.clone(), responses },
         system: Arc::clone(system),
         face,
@@ -130,7 +132,7 @@ pub(crate) fn certify(
         iterate: Mutex::default(),
         centre,
     };
-    if wide.is_some() {
+    if is_wide {
         return Ok(Some(root));
     } else if support.len() <= REFINED_FIRST {
         return Ok(None);
@@ -144,7 +146,7 @@ pub(crate) fn certify(
         root.centre[i] = root.enclosure[i].middle();
         root.region[i] = root.enclosure[i] + Interval::around(0.0, NOISE * scale);
     }
-    (0..pinned.len()).for_each(|i| root.region[i] = pinned[i].unwrap_or(root.region[i]));
+
     Ok(equations.varies_little(&matrix, &bound, &root.region).then_some(root))
 }
 

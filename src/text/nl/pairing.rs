@@ -151,12 +151,8 @@ impl Pairing {
     /// A multiplier occurs in the functions of exactly those variables that its equation has.
     fn pair_multipliers(&mut self) {
         let uses = self.uses_in_equations();
-        let mut users = vec![Vec::new(); self.bounds.len()];
-        for (i, function) in self.functions.iter().enumerate() {
-            // Only a bounded variable has a function that the modeller paired it with.
-            let own = function.iter().filter(|_| self.bounds[i] != Bounds::free());
-            own.flat_map(|f| self.variables_of(f)).for_each(|v| users[v].push(i));
-        }
+        // Only a bounded variable has a function that the modeller paired it with.
+        let users = self.users_among(|i| self.bounds[i] != Bounds::free());
         let mut by_users: HashMap<Vec<usize>, Vec<usize>> = HashMap::new();
         for (v, users) in users.into_iter().enumerate() {
             if self.is_open(v) && uses[v].is_empty() {
@@ -176,10 +172,7 @@ impl Pairing {
     fn pair_mirror_images(&mut self) -> bool {
         let mut is_paired = Vec::from_iter(self.functions.iter().map(Option::is_some));
         self.stand_ins.iter().for_each(|&v| is_paired[v] = false);
-        let mut users = vec![Vec::new(); self.bounds.len()];
-        for (i, function) in self.functions.iter().enumerate().filter(|(i, _)| is_paired[*i]) {
-            function.iter().flat_map(|f| self.variables_of(f)).for_each(|v| users[v].push(i));
-        }
+        let users = self.users_among(|i| is_paired[i]);
         let mut fitting: HashMap<Vec<usize>, [Vec<usize>; 2]> = HashMap::new();
         for (v, users) in users.into_iter().enumerate() {
             if self.is_open(v) && self.bounds[v] == Bounds::free() && !users.is_empty() {
@@ -291,6 +284,15 @@ impl Pairing {
     /// Whether this is a variable of the model that can still take an equation.
     fn is_open(&self, variable: usize) -> bool {
         matches!(self.functions.get(variable), Some(None)) && !self.bounds[variable].is_fixed()
+    }
+
+    /// For each variable, those that count whose functions it occurs in.
+    fn users_among(&self, counts: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+        let mut users = vec![Vec::new(); self.bounds.len()];
+        for (i, function) in self.functions.iter().enumerate().filter(|(i, _)| counts(*i)) {
+            function.iter().flat_map(|f| self.variables_of(f)).for_each(|v| users[v].push(i));
+        }
+        users
     }
 
     /// For each variable, the equations without a partner that it occurs in.
