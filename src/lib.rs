@@ -109,7 +109,7 @@ pub use solve::{Completeness, NearSolution, Optimality, Optimum, Solution, Solut
 /// Compiles and runs the examples in the README and the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/guide.md")]
-#[doc = include_str!("../docs/numbers.md")]
-#[cfg_attr(feature = "serde", doc = include_str!("../docs/saved-data.md"))]
+#[doc = include_str!("../docs/using/guide.md")]
+#[doc = include_str!("../docs/reference/numbers.md")]
+#[cfg_attr(feature = "serde", doc = include_str!("../docs/reference/saved-data.md"))]
 struct Manual;

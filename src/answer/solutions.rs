@@ -66,7 +66,7 @@ pub enum Status {
     Some,
 }
 
-/// A theorem that rules out other solutions with no search. `docs/uniqueness.md` has the proofs.
+/// A theorem that rules out other solutions with no search. `docs/proofs/uniqueness.md` has the proofs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Argument {

@@ -2,7 +2,7 @@
 //! conditions.
 //!
 //! Each is paired with a function that leaves it exactly one value where its expression has one, and
-//! none elsewhere. `docs/expressions.md` has the argument.
+//! none elsewhere. `docs/proofs/expressions.md` has the argument.
 
 use malachite::Rational;
 

@@ -1,4 +1,4 @@
-//! Proofs about the number of roots of an ideal. docs/exact-proofs.md has the arguments.
+//! Proofs about the number of roots of an ideal. docs/proofs/exact-proofs.md has the arguments.
 
 use super::buchberger::{Buchberger, homogenized};
 use super::{F4, Ideal, radical, staircase};

@@ -1,5 +1,5 @@
 //! Rigorous enclosures, and the certificate of one root that all methods share.
-//! `docs/certificate.md` has the arguments.
+//! `docs/proofs/certified-points.md` has the arguments.
 
 mod ball;
 mod certificate;

@@ -1,7 +1,8 @@
 //! Long solves that survive a stop, and spread over many machines.
 //!
 //! A [`Job`] is a problem, what has been found, and the work that is open. A checkpoint and a part
-//! are both jobs, and with the feature `serde` they can be saved. `docs/jobs.md` has the format.
+//! are both jobs, and with the feature `serde` they can be saved.
+//! `docs/reference/saved-data.md` has the format.
 //!
 //! ```
 //! use polycp::job::{Job, Wanted, merge};

@@ -1,5 +1,5 @@
 //! A proved lower bound on eigenvalues, from a Cholesky factorisation in doubles.
-//! `docs/certificate.md` derives the bound.
+//! `docs/proofs/certified-points.md` derives the bound.
 
 use super::{Matrix, Ordering, largest};
 use crate::{Control, Result, limits};

@@ -1,4 +1,4 @@
-//! Bounds on the height of a number, and the gap around zero that they leave. docs/numbers.md has
+//! Bounds on the height of a number, and the gap around zero that they leave. docs/proofs/ties.md has
 //! the proofs.
 
 use std::collections::HashMap;

@@ -43,7 +43,7 @@ const SEEDS_TRIED: u64 = 8;
 /// # Cost
 /// Digits, and comparisons of different numbers, need only enclosures. An exact tie is decided by
 /// the structure of the problem where it can be, then by a precision in proportion to the Bézout
-/// number of the face, and last by its algebra. `docs/numbers.md` has the details.
+/// number of the face, and last by its algebra. `docs/reference/numbers.md` has the details.
 ///
 /// A tie that none of these can decide within the [limits](crate::limits), as on a nonlinear face
 /// with hundreds of variables, is an error of [`cmp_with`](Self::cmp_with) and of the other methods

@@ -1,4 +1,5 @@
-//! Saving and reading back, with the feature `serde`. docs/saved-data.md describes the format.
+//! Saving and reading back, with the feature `serde`.
+//! docs/reference/saved-data.md describes the format.
 
 mod job;
 mod located;

@@ -1,5 +1,5 @@
 //! Bounds on heights, in bits, which say how many primes prove a lifted result.
-//! docs/exact-proofs.md derives them.
+//! docs/proofs/exact-proofs.md derives them.
 
 use malachite::base::num::arithmetic::traits::{Abs, Ceiling, Height, Lcm};
 use malachite::base::num::basic::traits::One;

@@ -1,4 +1,5 @@
-//! From a search for the least cost to bounds on an optimum. `docs/objectives.md` has the argument.
+//! From a search for the least cost to bounds on an optimum.
+//! `docs/proofs/objectives.md` has the argument.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -14,6 +14,7 @@ mod infinite;
 mod jobs;
 mod large;
 mod limits;
+mod manual;
 mod models;
 mod numbers;
 mod optima;

@@ -107,7 +107,7 @@ class Models(unittest.TestCase):
             self.assertEqual(m.x.value, root)
 
     def test_the_lines_in_the_guide(self):
-        guide = (Path(__file__).parents[2] / "docs/guide.md").read_text(
+        guide = (Path(__file__).parents[2] / "docs/using/modelling-tools.md").read_text(
             encoding="utf-8"
         )
         scope = {}

@@ -1,4 +1,4 @@
-//! Branch and prune on dense Taylor forms. `docs/search.md` has the argument.
+//! Branch and prune on dense Taylor forms. `docs/proofs/search.md` has the argument.
 
 mod cell;
 mod centre;

@@ -1,7 +1,8 @@
 //! A tableau in doubles, which steers the branch and bound.
 //!
 //! Its pivots prove nothing. A branch is closed only by a combination of the rows of the first
-//! tableau, whose signs are checked with a bound on every rounding. `docs/search.md` has the argument.
+//! tableau, whose signs are checked with a bound on every rounding.
+//! `docs/proofs/search.md` has the argument.
 
 use std::rc::Rc;
 

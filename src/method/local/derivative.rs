@@ -1,5 +1,5 @@
 //! The derivatives of a solution in a parameter, as the certified root of a larger system.
-//! `docs/parameters.md` has the argument.
+//! `docs/proofs/parameters.md` has the argument.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

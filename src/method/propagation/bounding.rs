@@ -1,4 +1,5 @@
-//! Branch and bound for the least cost, the cell of the lowest bound first. `docs/objectives.md` has the argument.
+//! Branch and bound for the least cost, the cell of the lowest bound first.
+//! `docs/proofs/objectives.md` has the argument.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};

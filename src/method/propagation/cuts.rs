@@ -1,4 +1,4 @@
-//! Conditions that a search for the least cost may add. `docs/objectives.md` has the arguments.
+//! Conditions that a search for the least cost may add. `docs/proofs/objectives.md` has the arguments.
 
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Abs;

@@ -1,5 +1,5 @@
 //! Branch and prune for sparse problems, with work in proportion to their terms.
-//! `docs/sparse-search.md` has the argument.
+//! `docs/proofs/search.md` has the argument.
 
 mod bounding;
 mod branching;

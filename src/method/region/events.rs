@@ -1,4 +1,5 @@
-//! The values of a parameter at which the solutions on one face may change. `docs/parameters.md` has the argument.
+//! The values of a parameter at which the solutions on one face may change.
+//! `docs/proofs/parameters.md` has the argument.
 
 use super::{Region, Simplified};
 use crate::control::PROOF_STEPS;

@@ -1,5 +1,5 @@
 //! Regions of positive complex dimension, cut into smooth strata that are sampled one by one.
-//! docs/infinite-sets.md shows that nothing is missed.
+//! docs/proofs/infinite-sets.md shows that nothing is missed.
 
 use super::rational::Graph;
 use super::{FaceSolver, Region};

@@ -1,6 +1,6 @@
 //! The helpers of a problem as powers of bases, and derivatives by the chain rule.
 //!
-//! P is the set of `docs/expressions.md`: the points inside the box at which each wall is positive.
+//! P is the set of `docs/proofs/expressions.md`: the points inside the box at which each wall is positive.
 //! Each range here holds on P. The first unknowns are the shown variables.
 
 use std::collections::{BTreeMap, HashMap, HashSet};

@@ -1,5 +1,5 @@
 //! Proofs that a problem's expressions are monotone on its graph, which their lifted
-//! polynomials never are. `docs/expressions.md` has the argument.
+//! polynomials never are. `docs/proofs/expressions.md` has the argument.
 //!
 //! Each power in the Jacobian that is no polynomial becomes an unknown with a range, and the test
 //! for polynomials does the rest.

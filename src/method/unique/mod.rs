@@ -1,4 +1,4 @@
-//! Theorems that rule out a second solution. `docs/uniqueness.md` has the proofs.
+//! Theorems that rule out a second solution. `docs/proofs/uniqueness.md` has the proofs.
 
 mod binding;
 mod calculus;

@@ -1,5 +1,5 @@
 //! Irreducible factors over the rationals: factors modulo a small prime are lifted, and a lattice tells which
-//! of them belong together. `docs/numbers.md` says why the result is irreducible.
+//! of them belong together. `docs/proofs/ties.md` says why the result is irreducible.
 
 mod hensel;
 mod knapsack;

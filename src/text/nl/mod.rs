@@ -1,5 +1,5 @@
 //! AMPL's `.nl` files, text and binary, after David Gay's *Writing .nl Files*.
-//! `docs/modelling-tools.md` says what a file means.
+//! `docs/reference/file-format.md` says what a file means.
 
 mod expression;
 mod header;

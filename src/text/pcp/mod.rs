@@ -1,4 +1,4 @@
-//! Reading and writing problem files. `docs/file-format.md` states the rules.
+//! Reading and writing problem files. `docs/reference/file-format.md` states the rules.
 
 mod display;
 mod interval;
