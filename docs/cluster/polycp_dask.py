@@ -4,6 +4,7 @@
     python polycp_dask.py problem.pcp --scheduler tcp://HOST:8786
 
 Parts travel as bytes, so the workers share no disk. Each needs the `polycp` command.
+If a part keeps failing, the answer is partial, and all parts are saved for `polycp work`.
 """
 
 import argparse
@@ -11,17 +12,20 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import dask.config
-from distributed import Client, LocalCluster, as_completed
+from distributed import Client, KilledWorker, LocalCluster, as_completed
 
 ANSWERED, UNFINISHED = 0, 4
 # With fewer parts, the last one keeps the other workers waiting for longer.
 PARTS_PER_THREAD = 16
 MOST_PARTS = 10_000
+# The longest `--timeout` that the command takes, and about the time it needs to start.
+LONGEST_SLICE, START_UP = 1e19, 0.01
 # The work is done in other processes, so watching Python only takes their time.
 QUIET = {
     "distributed.worker.profile.enabled": False,
@@ -38,6 +42,7 @@ class Part:
     seconds: float
     finished: bool = False
     share_done: float = 0.0
+    runs_alone: bool = False
 
 
 def run(polycp: str, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
@@ -45,7 +50,8 @@ def run(polycp: str, *arguments: str | Path) -> subprocess.CompletedProcess[str]
         [polycp, *arguments], capture_output=True, text=True, check=False
     )
     if result.returncode not in (ANSWERED, UNFINISHED):
-        raise RuntimeError(result.stderr.strip())
+        ending = f"{polycp} ended with code {result.returncode}"
+        raise RuntimeError(result.stderr.strip() or ending)
     return result
 
 
@@ -87,7 +93,7 @@ def advance(polycp: str, part: Part, pieces: int) -> list[Part]:
             return [Part(data, part.seconds, True, share)]
         # The algebra of one face cannot be paused, so a part that stood still gets more time.
         if data == part.data:
-            return [Part(data, 2 * part.seconds, False, share)]
+            return [Part(data, max(2 * part.seconds, START_UP), False, share)]
         first, *rest = split(polycp, path, pieces) if pieces > 1 else [data]
         return [
             Part(first, part.seconds, False, share),
@@ -100,32 +106,75 @@ def finish(
     polycp: str,
     parts: list[Part],
     report: Callable[[int, int, float], None],
+    give_up: Callable[[bytes, str], None] = lambda part, cause: None,
 ) -> list[bytes]:
-    """Works until every part is finished. Dask runs a part again if its worker dies."""
+    """Works until every part is finished or given up, and returns the last state of each.
+
+    Dask runs a part again if its worker dies, a few times. It blames every part that was
+    sent to that worker, so one that fails is given up only if it also fails alone.
+    """
     done: list[Part] = []
+    failed: list[Part] = []
+    suspects: list[Part] = []
     running: dict[str, Part] = {}
     futures = as_completed()
-    while parts or running:
-        done += (part for part in parts if part.finished)
-        waiting = [part for part in parts if not part.finished]
-        is_short = len(running) + len(waiting) < 2 * sum(client.nthreads().values())
-        for part in waiting:
-            future = client.submit(
-                advance, polycp, part, 4 if is_short else 1, pure=False, retries=2
-            )
-            running[str(future.key)] = part
-            futures.add(future)
-        report(
-            len(done),
-            len(running),
-            sum(part.share_done for part in [*done, *running.values()]),
-        )
-        parts = []
-        if running:
+    # A part leaves one list only after it or its pieces have joined another, so Ctrl-C loses none.
+    try:
+        while parts or running or suspects:
+            done += (part for part in parts if part.finished)
+            waiting = [part for part in parts if not part.finished]
+            if suspects and not waiting and not running:
+                parts = waiting = suspects[:1]
+                del suspects[0]
+            threads = sum(client.nthreads().values())
+            pieces = 4 if len(running) + len(waiting) < 2 * threads else 1
+            for part in waiting:
+                future = client.submit(
+                    advance, polycp, part, pieces, pure=False, retries=2
+                )
+                running[str(future.key)] = part
+                futures.add(future)
+            parts = []
+            unfinished = [*running.values(), *suspects, *failed]
+            share = sum(part.share_done for part in [*done, *unfinished])
+            report(len(done), len(unfinished), share)
+            if not running:
+                continue
             future = next(futures)
-            parts = future.result()
+            part = running[str(future.key)]
+            try:
+                parts = future.result()
+            except (KilledWorker, RuntimeError, OSError) as error:
+                if part.runs_alone:
+                    failed.append(part)
+                    is_killer = isinstance(error, KilledWorker)
+                    give_up(part.data, "its workers die" if is_killer else str(error))
+                else:
+                    suspects.append(replace(part, runs_alone=True))
             del running[str(future.key)]
-    return [part.data for part in done]
+    except KeyboardInterrupt:
+        parts = [*parts, *running.values(), *suspects]
+        for part in parts:
+            if not part.finished:
+                give_up(part.data, "interrupted")
+    return [part.data for part in [*done, *parts, *failed]]
+
+
+def keep(parts: list[bytes], causes: dict[bytes, str], place: Path) -> None:
+    """Saves all parts in a new folder, and says why some are unfinished."""
+    for cause, count in Counter(causes.values()).items():
+        print(f"{count} of {len(parts)} parts unfinished: {cause}", file=sys.stderr)
+    try:
+        place.mkdir(parents=True, exist_ok=True)
+        folder = Path(tempfile.mkdtemp(prefix="parts-", dir=place))
+        for number, data in enumerate(parts, 1):
+            state = "unfinished" if data in causes else "finished"
+            (folder / f"{state}-{number}.json").write_bytes(data)
+    except OSError as error:
+        print(f"The parts could not be saved: {error}", file=sys.stderr)
+    else:
+        advice = "Run `polycp work` on each unfinished one, and `polycp merge` on all."
+        print(f"The parts are in {folder}. {advice}", file=sys.stderr)
 
 
 def merge(
@@ -146,7 +195,7 @@ def show(finished: int, running: int, share: float) -> None:
     )
 
 
-def main() -> int:
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
@@ -172,9 +221,25 @@ def main() -> int:
     parser.add_argument(
         "--polycp", default="polycp", help="the command, here and on the workers"
     )
+    parser.add_argument(
+        "--keep",
+        type=Path,
+        default=Path(),
+        help="where a folder of parts is made if some are unfinished (default: here)",
+    )
     parser.add_argument("--json", action="store_true")
     options = parser.parse_args()
+    # Written so that it refuses NaN too.
+    if not 0 < options.slice <= LONGEST_SLICE:
+        parser.error(f"--slice must be above 0 and at most {LONGEST_SLICE:g} seconds")
+    if options.workers is not None and options.workers < 1:
+        parser.error("--workers must be at least 1")
+    return options
 
+
+def main() -> int:
+    options = arguments()
+    causes: dict[bytes, str] = {}
     dask.config.set(QUIET)
     cluster = options.scheduler or LocalCluster(
         n_workers=options.workers,
@@ -192,15 +257,17 @@ def main() -> int:
                     options.polycp, options.file, count, options.goal or ()
                 )
             ]
-            finished = finish(client, options.polycp, parts, show)
-        result = merge(options.polycp, finished, ["--json"] * options.json)
+            states = finish(client, options.polycp, parts, show, causes.__setitem__)
+            print(file=sys.stderr)
+            if causes:
+                keep(states, causes, options.keep)
+        result = merge(options.polycp, states, ["--json"] * options.json)
     except (RuntimeError, FileNotFoundError) as error:
         print(error, file=sys.stderr)
         return 2
     finally:
         if isinstance(cluster, LocalCluster):
             cluster.close()
-    print(file=sys.stderr)
     print(result.stdout, end="")
     return result.returncode
 

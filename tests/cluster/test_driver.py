@@ -1,5 +1,7 @@
 """The Dask driver against one run of the command."""
 
+import io
+import json
 import os
 import random
 import signal
@@ -7,8 +9,10 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from contextlib import redirect_stderr
 from itertools import combinations_with_replacement
 from pathlib import Path
+from unittest.mock import patch
 
 import polycp_dask as driver
 from distributed import Client, LocalCluster
@@ -23,6 +27,20 @@ def dense(size):
         " + ".join(f"({draw.randint(-99, 99)})*{m}" for m in monomials) for _ in names
     )
     return "".join(f"{name}: {row}\n" for name, row in zip(names, rows, strict=True))
+
+
+def failing(folder, failure):
+    """A polycp that runs the shell command `failure` whenever it is to work on the first part it saw."""
+    script = folder / "failing"
+    script.write_text(f"""#!/bin/sh
+if [ "$1" = work ]; then
+    ln "$2" '{folder}/first' 2>/dev/null
+    if cmp -s "$2" '{folder}/first'; then {failure}; exit 1; fi
+fi
+exec polycp "$@"
+""")
+    script.chmod(0o755)
+    return script
 
 
 class Driver(unittest.TestCase):
@@ -82,6 +100,78 @@ class Driver(unittest.TestCase):
                 self.assertEqual(
                     (result.returncode, result.stdout), (0, expected), result.stderr
                 )
+
+    def test_senseless_numbers_are_refused(self):
+        slices = [f"--slice={text}" for text in ("0", "-1", "nan", "inf", "1e20")]
+        for flag in [*slices, "--workers=0", "--workers=-2"]:
+            with (
+                self.subTest(flag),
+                patch("sys.argv", ["driver", "problem.pcp", flag]),
+                redirect_stderr(io.StringIO()) as message,
+            ):
+                with self.assertRaises(SystemExit) as ending:
+                    driver.arguments()
+                self.assertEqual(ending.exception.code, 2)
+                self.assertIn(flag.split("=")[0] + " must be", message.getvalue())
+
+    def test_a_part_that_keeps_killing_its_workers_is_left_unfinished(self):
+        file = self.problem(9)
+        folder = file.parent
+        command = [sys.executable, "-B", driver.__file__, file, "--workers", "1"]
+        killer = failing(folder, "kill -9 $PPID")
+        # The first death then fails the parts that wait at that worker too.
+        strict = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+        result = subprocess.run(
+            [*command, "--polycp", killer, "--keep", folder, "--json"],
+            env=os.environ | strict,
+            capture_output=True,
+            text=True,
+            timeout=600,
+            check=False,
+        )
+        self.assertEqual(result.returncode, 4, result.stderr)
+        self.assertEqual(json.loads(result.stdout)["completeness"], "partial")
+        self.assertRegex(result.stderr, r"\n1 of \d+ parts unfinished: its workers die")
+        self.assertGreater(
+            result.stderr.count("marked as failed"), 2, "others were blamed"
+        )
+
+        [left] = folder.glob("parts-*/unfinished-*.json")
+        self.assertEqual(left.read_bytes(), (folder / "first").read_bytes())
+        driver.run("polycp", "work", left)
+        merged = driver.run("polycp", "merge", *left.parent.iterdir())
+        self.assertEqual(merged.stdout, driver.run("polycp", "solve", file).stdout)
+
+    def test_a_killed_command_or_an_interruption_loses_no_part(self):
+        file = self.problem(9)
+        expected = driver.run("polycp", "solve", file).stdout
+        parts = [driver.Part(data, 600) for data in driver.split("polycp", file, 3)]
+
+        def interrupt(finished, running, share):
+            if finished:
+                raise KeyboardInterrupt
+
+        # The system kills the command, not its worker, when that takes too much memory.
+        killed = str(failing(file.parent, "kill -9 $$"))
+        cases = [
+            (killed, lambda *_: None, [f"{killed} ended with code -9"]),
+            ("polycp", interrupt, ["interrupted"] * 2),
+        ]
+        cluster = LocalCluster(
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        )
+        with cluster, Client(cluster) as client:
+            for polycp, report, wanted in cases:
+                causes = {}
+                states = driver.finish(
+                    client, polycp, parts, report, causes.__setitem__
+                )
+                self.assertEqual(list(causes.values()), wanted)
+                self.assertEqual(driver.merge("polycp", states, []).returncode, 4)
+                for data in causes:
+                    [part] = driver.advance("polycp", driver.Part(data, 600), 1)
+                    states.append(part.data)
+                self.assertEqual(driver.merge("polycp", states, []).stdout, expected)
 
 
 if __name__ == "__main__":
