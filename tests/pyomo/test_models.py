@@ -106,7 +106,7 @@ class Models(unittest.TestCase):
             self.solve(m)
             self.assertEqual(m.x.value, root)
 
-    def test_the_lines_in_the_guide(self):
+    def test_the_lines_in_the_manual(self):
         guide = (Path(__file__).parents[2] / "docs/using/modelling-tools.md").read_text(
             encoding="utf-8"
         )
