@@ -2,6 +2,7 @@
 
 mod proof;
 mod random;
+mod settings;
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,12 +11,17 @@ use std::time::{Duration, Instant};
 
 pub(crate) use proof::PROOF_STEPS;
 pub(crate) use random::{Digest, Fingerprint, Random};
+pub(crate) use settings::{Settings, settings_methods};
 
 use crate::limits::{self, Limit};
 use crate::vector::Isa;
 use crate::{Interruption, Result};
 
 /// How a computation is seeded, stopped and watched. The default never stops it.
+///
+/// A problem takes these settings directly, as in [`Pcp::timeout`](crate::Pcp::timeout). A control is for the
+/// `_with` methods of numbers and answers, for [jobs](crate::job), and for giving several problems the same
+/// settings by [`and_control`](crate::Pcp::and_control).
 ///
 /// ```
 /// use std::time::Duration;
@@ -35,7 +41,8 @@ use crate::{Interruption, Result};
 pub struct Control {
     seed: u64,
     deadline: Option<Instant>,
-    cancellation: Option<Cancellation>,
+    /// Any of them stops the work.
+    cancellations: Vec<Cancellation>,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub(crate) insists_on_proof: bool,
     /// For a question about a number that has no way to be refused, however long it takes.
@@ -78,7 +85,7 @@ impl Control {
     /// Stops work when `handle` is cancelled.
     #[must_use]
     pub fn cancellation(mut self, handle: &Cancellation) -> Self {
-        self.cancellation = Some(handle.clone());
+        self.cancellations = vec![handle.clone()];
         self
     }
 
@@ -98,11 +105,43 @@ impl Control {
 
     /// Why work has to stop now, if it has to.
     pub fn interruption(&self) -> Option<Interruption> {
-        if self.cancellation.as_ref().is_some_and(Cancellation::is_cancelled) {
+        if self.cancellations.iter().any(Cancellation::is_cancelled) {
             return Some(Interruption::Cancelled);
         }
         let late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         late.then_some(Interruption::Deadline)
+    }
+
+    /// This control, or if it has stopped, a new one that runs for `grace` from now. It is for putting together
+    /// what a stopped run has found.
+    ///
+    /// ```
+    /// use std::time::{Duration, Instant};
+    ///
+    /// let late = polycp::Control::new().deadline(Instant::now());
+    /// let root = polycp::Real::from(2).sqrt()?;
+    /// assert_eq!(root.to_decimal_with(4, &late.or_grace(Duration::from_secs(60)))?, "1.414");
+    /// assert!(late.or_grace(Duration::ZERO).interruption().is_some());
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    #[must_use]
+    pub fn or_grace(&self, grace: Duration) -> Self {
+        self.interruption().map_or_else(|| self.clone(), |_| Self::new().deadline_in(grace))
+    }
+
+    /// What both ask for. The seed is that of `other`, unless that is the default.
+    pub(crate) fn and(self, mut other: Self) -> Self {
+        other.seed = if other.seed == 0 { self.seed } else { other.seed };
+        other.deadline = self.deadline.into_iter().chain(other.deadline).min();
+        other.cancellations.extend(self.cancellations);
+        other.insists_on_proof |= self.insists_on_proof;
+        match (self.progress, other.progress.take()) {
+            (Some(first), Some(second)) => other.progress(move |progress| {
+                first(progress);
+                second(progress);
+            }),
+            (first, second) => Self { progress: first.or(second), ..other },
+        }
     }
 
     /// With the earlier of its deadline and `timeout` from now.
@@ -182,7 +221,7 @@ impl fmt::Debug for Control {
             .field("seed", &self.seed)
             .field("insists_on_proof", &self.insists_on_proof)
             .field("deadline", &self.deadline)
-            .field("cancellation", &self.cancellation)
+            .field("cancellations", &self.cancellations)
             .finish_non_exhaustive()
     }
 }

@@ -35,12 +35,17 @@
 //! | The smallest, the sparsest, or just one | [`Pcp::least_norm_solutions`], [`Pcp::sparse_solutions`], [`Pcp::any_solution`] |
 //! | A univariate representation | [`Pcp::univariate_representation`], [`Pcp::compact_representation`] |
 //! | A matrix, tensor, game or program solved | [`Pcp::linear`], [`Pcp::sparse_linear`], [`Pcp::tensor`], [`model::Game`], [`model::Program`] |
-//! | Quotients, roots and side conditions | [`model::Model`], or a file through [`str::parse`] |
-//! | Arithmetic on an answer | [`Real`], [`Solution::evaluate`] |
+//! | Quotients, powers, `exp`, derivatives and side conditions | [`model::Model`], or a file through [`str::parse`] |
+//! | A point of doubles with a proved residual | [`Pcp::near_solution`] |
+//! | The best solution | [`Pcp::minimize`], [`Pcp::maximize`] |
+//! | Solutions as a parameter changes | [`model::Model::parameter`], [`Pcp::prepare`], [`Pcp::sensitivity`], [`Pcp::sweep`] |
+//! | Arithmetic on an answer | [`Real`], [`Solution::evaluate`], [`model::Expression::evaluate`] |
 //! | A proof, however long it takes | [`Pcp::prove`] |
 //! | A bound on the time | [`Pcp::timeout`], [`Pcp::cancellation`] |
 //! | A long solve saved, or spread over machines | [`job`] |
 //! | The algebra on its own | [`poly`], [`groebner`], [`shape`], [`real`] |
+//!
+//! A model, a game and a program take the same settings as a `Pcp`, and turn into one by `to_pcp`.
 //!
 //! Monotone, P0 and M-tensor problems take about the time of Newton's method, at thousands of
 //! variables. On any other problem, the time to list every solution can grow exponentially.

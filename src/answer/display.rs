@@ -6,9 +6,8 @@ use std::time::Duration;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Completeness;
 use super::stems::by_stems;
-use super::{Piece, Solution, Solutions, Status};
+use super::{Completeness, Piece, Solution, Solutions, Status};
 use crate::problem::Statement;
 use crate::{Control, Polynomial, Rational, Real, Side, limits};
 
@@ -92,6 +91,7 @@ impl Solutions {
             true => completeness.to_string(),
             false => format!("{completeness}: {}", arguments.join(", ")),
         };
+        let completeness = completeness + self.provenance.caveat();
         let share = self.share_done().map(|share| match (100.0 * share).min(99.0) {
             ..1.0 => ", under 1% searched".into(),
             percent => format!(", about {percent:.0}% searched"),

@@ -17,6 +17,7 @@ use super::display::table;
 ///
 /// let near = pcp.near_solution()?.unwrap();
 /// assert!((near.coordinates()[0] - 1.0 / 3.0).abs() < 1e-15 && near.residual() < 1e-14);
+/// assert_eq!(near.coordinate("x"), Some(near.to_f64()[0]));
 /// assert_eq!(pcp.solutions()?.near(), Some(&near));
 /// # Ok::<(), polycp::Error>(())
 /// ```
@@ -33,6 +34,16 @@ impl NearSolution {
     /// A variable at a bound has the double nearest to it, and stands for the bound itself.
     pub fn coordinates(&self) -> &[f64] {
         &self.coordinates
+    }
+
+    /// The coordinate of the variable with this name.
+    pub fn coordinate(&self, name: &str) -> Option<f64> {
+        self.printed.iter().find(|own| own.1 == name).map(|own| self.coordinates[own.0])
+    }
+
+    /// A copy of the coordinates, as every kind of point gives one.
+    pub fn to_f64(&self) -> Vec<f64> {
+        self.coordinates.clone()
     }
 
     /// A proved bound on each |a_i|, and on the miss of each side condition.

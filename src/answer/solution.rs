@@ -1,5 +1,6 @@
 //! One point of a solution set.
 
+use super::VariableNames;
 use crate::problem::support;
 use crate::real::to_the_end;
 use crate::{Control, Polynomial, Real, Result, Side};
@@ -11,6 +12,7 @@ use crate::{Control, Polynomial, Real, Result, Side};
 /// let solutions = pcp.solutions()?;
 /// let solution = &solutions.points()[0];
 /// assert_eq!(solution.coordinates()[0].to_decimal(6), "1.41421");
+/// assert_eq!((solution.coordinate("y"), solution.coordinate("z")), (Some(&0.into()), None));
 /// assert_eq!((solution.support(), solution.degenerate_pairs()), (vec![0], vec![1]));
 /// assert_eq!(solution.sides(), [polycp::Side::Inside, polycp::Side::Lower]);
 /// assert!(solution.values() == [0, 0] && solution.is_isolated());
@@ -23,6 +25,7 @@ pub struct Solution {
     pub(crate) values: Vec<Real>,
     pub(crate) sides: Vec<Side>,
     pub(super) is_isolated: bool,
+    pub(crate) names: VariableNames,
 }
 
 impl Solution {
@@ -31,13 +34,20 @@ impl Solution {
         &self.coordinates
     }
 
+    /// The coordinate of the variable with this name. It searches the names, so for all coordinates of a
+    /// large problem, zip them with [`Solutions::variables`](super::Solutions::variables).
+    pub fn coordinate(&self, name: &str) -> Option<&Real> {
+        self.names.find(name, &self.coordinates)
+    }
+
     /// The nearest doubles to the coordinates.
     pub fn to_f64(&self) -> Vec<f64> {
         self.coordinates.iter().map(Real::to_f64).collect()
     }
 
     /// The exact value of a polynomial at the point. It takes time in proportion to the terms, and
-    /// computes nothing until the value is asked a question.
+    /// computes nothing until the value is asked a question. An expression has an
+    /// [`evaluate`](crate::model::Expression::evaluate) of its own.
     ///
     /// # Errors
     /// If the polynomial has a variable that the point has not, or its degree is past the limit.
@@ -124,7 +134,18 @@ impl Solution {
             values: self.values.split_off(first),
             sides: self.sides.split_off(first),
             is_isolated: self.is_isolated,
+            names: VariableNames::default(),
         }
+    }
+
+    /// Its set gives it its names.
+    pub(super) fn new(
+        coordinates: Vec<Real>,
+        values: Vec<Real>,
+        sides: Vec<Side>,
+        is_isolated: bool,
+    ) -> Self {
+        Self { coordinates, values, sides, is_isolated, names: VariableNames::default() }
     }
 }
 

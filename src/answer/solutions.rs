@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{NearSolution, Piece, Solution};
+use super::{NearSolution, Piece, Solution, VariableNames};
 use crate::problem::{Problem, Statement};
 use crate::real::to_the_end;
 use crate::{Control, Error, Result, Side};
@@ -23,6 +23,7 @@ use crate::{Control, Error, Result, Side};
 /// assert_eq!(solutions.pieces()[0].dimension(), 1);
 /// assert_eq!(solutions.points()[0].coordinates(), [0, 1]);
 /// assert!(solutions.variables() == ["x", "y"] && !solutions.is_empty());
+/// assert_eq!(solutions.len(), solutions.iter().count());
 ///
 /// let late = circle.timeout(std::time::Duration::ZERO).solutions()?;
 /// assert_eq!(late.completeness(), polycp::Completeness::Partial);
@@ -50,6 +51,29 @@ pub struct Solutions {
     pub(crate) near: Option<NearSolution>,
     /// The part of each point in the problem's helper variables, if it has any.
     pub(crate) hidden: Vec<Solution>,
+    pub(crate) provenance: Provenance,
+}
+
+/// On whose word a set lacks no point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Provenance {
+    Solved,
+    /// That of the file that it was read from.
+    #[cfg(feature = "serde")]
+    SavedSet,
+    /// That of jobs from files, for the work that they call done.
+    SavedJobs,
+}
+
+impl Provenance {
+    /// What is printed after the completeness. Merged jobs print as the one run that they stand for.
+    pub fn caveat(self) -> &'static str {
+        match self {
+            #[cfg(feature = "serde")]
+            Self::SavedSet => "; as recorded, not checked again",
+            Self::Solved | Self::SavedJobs => "",
+        }
+    }
 }
 
 /// How many solutions there are.
@@ -101,7 +125,7 @@ impl Solutions {
         }
     }
 
-    /// How certain it is that nothing is missing.
+    /// How certain it is that nothing is missing. See also [`is_as_recorded`](Self::is_as_recorded).
     pub fn completeness(&self) -> Completeness {
         match (&self.stopped_by, self.is_probable) {
             (Some(_), _) => Completeness::Partial,
@@ -111,10 +135,37 @@ impl Solutions {
         }
     }
 
+    /// Whether its completeness and its pieces rest on a file, and were not checked again. That is so for a set
+    /// that was read back, which also says it when printed, and for one [merged](crate::job::merge) from saved
+    /// jobs. Its points have been checked, but one that was deleted from the file goes unnoticed.
+    ///
+    /// ```
+    /// let solved = "x: x - 1".parse::<polycp::Pcp>()?.solutions()?;
+    /// assert!(!solved.is_as_recorded());
+    /// # #[cfg(feature = "serde")] {
+    /// let read: polycp::Solutions = serde_json::from_str(&serde_json::to_string(&solved)?)?;
+    /// assert!(read.is_as_recorded() && read == solved);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn is_as_recorded(&self) -> bool {
+        self.provenance != Provenance::Solved
+    }
+
     /// The theorems that ruled out other solutions, in the whole problem or in a part of it. Where
     /// there is none, every face was examined.
     pub fn arguments(&self) -> &[Argument] {
         &self.arguments
+    }
+
+    /// How many points are listed. They are all the solutions only if the [`status`](Self::status) is finite.
+    pub fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    /// The listed [`points`](Self::points).
+    pub fn iter(&self) -> std::slice::Iter<'_, Solution> {
+        self.points.iter()
     }
 
     /// Whether there is no solution. An undecided set is not empty, even with no point.
@@ -206,6 +257,7 @@ impl Solutions {
             statement: None,
             near: None,
             hidden: Vec::new(),
+            provenance: Provenance::Solved,
         }
     }
 
@@ -221,7 +273,12 @@ impl Solutions {
             self.open.iter_mut().for_each(|pattern| pattern.truncate(shown));
             self.open.dedup();
         }
-        Self { problem: Some(Arc::clone(problem)), ..self }
+        Self { problem: Some(Arc::clone(problem)), ..self.named_as(problem) }
+    }
+
+    pub(crate) fn named_as(mut self, problem: &Arc<Problem>) -> Self {
+        self.points.iter_mut().for_each(|point| point.names = VariableNames::of(problem));
+        self
     }
 
     /// A finite set in its first variables alone. It then does not know its problem.
@@ -285,8 +342,8 @@ impl Solutions {
     }
 }
 
-/// Sets are equal whatever arguments proved them. It works on where [`eq_with`](Self::eq_with) is
-/// past a limit, and may then not end.
+/// Sets are equal whatever arguments proved them, and whether or not they were saved. It works on where
+/// [`eq_with`](Self::eq_with) is past a limit, and may then not end.
 impl PartialEq for Solutions {
     fn eq(&self, other: &Self) -> bool {
         to_the_end(|control| self.eq_with(other, control))

@@ -25,6 +25,7 @@ pub(crate) struct Builder {
 }
 
 /// What a reader without a grammar of sums and products applies to its operands.
+#[derive(Clone, Copy)]
 pub(crate) enum Operator {
     Sum,
     Product,

@@ -7,6 +7,7 @@ use malachite::Rational;
 
 use super::Elementary;
 use crate::Polynomial;
+use crate::poly::nearest_double;
 
 /// A longer name is cut short, since names hold one another and could double at each level.
 const NAME_BYTES: usize = 200;
@@ -120,6 +121,24 @@ impl Node {
             | Self::Abs(argument)
             | Self::Call(_, argument) => std::slice::from_ref(argument),
             Self::Extremum(_, list) => list,
+        }
+    }
+
+    /// Its value in doubles, from those of the symbols before it; NaN where it has none.
+    pub fn estimate(&self, symbols: &[f64]) -> f64 {
+        let mut arguments = self.arguments().iter().map(|argument| argument.at(symbols));
+        let b = arguments.next().unwrap_or(f64::NAN);
+        match self {
+            Self::Sum(_) => b,
+            Self::Power(_, exponent) if b == 0.0 && *exponent < 0 => f64::NAN,
+            Self::Power(_, exponent) => b.powf(nearest_double(exponent).0),
+            Self::Abs(_) => b.abs(),
+            Self::Call(Elementary::Log, _) if b == 0.0 => f64::NAN,
+            Self::Call(function, _) => function.estimate(b),
+            Self::Extremum(which, _) => arguments.fold(b, |best, next| {
+                let is_better = if *which == Extremum::Min { next < best } else { next > best };
+                if is_better || next.is_nan() { next } else { best }
+            }),
         }
     }
 

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::{Job, lineage};
 use crate::Optimum;
+use crate::answer::Provenance;
 use crate::model::Equilibria;
 use crate::solve::State;
 use crate::{Control, Error, Interruption, Result, Solutions};
@@ -24,7 +25,8 @@ enum Merged {
 ///
 /// A part may be given twice, or beside those that it was split into. If one is missing or
 /// unfinished, the set is undecided. Each point is certified again, and each face that has a solution
-/// and needed algebra is solved again.
+/// and needed algebra is solved again. That the work which a saved part calls done holds no other solution is
+/// [as recorded](Solutions::is_as_recorded).
 ///
 /// # Errors
 /// If there is no part, or the parts are not of one problem and one goal.
@@ -40,6 +42,8 @@ pub fn merge(parts: &[Job], control: &Control) -> Result<Answer> {
         parts.iter().filter(|part| part.is_finished()).map(|part| &part.lineage[..]).collect();
     let states = Vec::from_iter((0..first.states.len()).map(|block| findings(parts, block)));
     let (solver, is_complete) = (first.solver(control), lineage::cover(&finished));
+    let is_recorded = parts.iter().any(|part| part.is_recorded);
+    let provenance = if is_recorded { Provenance::SavedJobs } else { Provenance::Solved };
     if let Some((statement, _)) = &first.objective {
         // The cells of a part that is missing may hold any cost.
         let is_covered =
@@ -57,11 +61,12 @@ pub fn merge(parts: &[Job], control: &Control) -> Result<Answer> {
             ..states[0].clone()
         };
         let stop = (!is_complete).then(|| Interruption::Unfinished.into());
-        return solver
-            .optimum(statement, &first.problem, Some(&state), stop)
-            .map(|optimum| Answer(Merged::Optimum(optimum)));
+        let mut optimum = solver.optimum(statement, &first.problem, Some(&state), stop)?;
+        optimum.solutions.provenance = provenance;
+        return Ok(Answer(Merged::Optimum(optimum)));
     }
     let mut found = solver.solve_from(&first.problem, &[], &states);
+    found.solutions.provenance = provenance;
     if !is_complete {
         let distinct =
             BTreeMap::from_iter(parts.iter().map(|part| (&part.lineage, part.share_done())));

@@ -58,6 +58,8 @@ pub struct Job {
     /// For each independent block of the problem.
     pub(crate) states: Vec<State>,
     pub(crate) is_widened: bool,
+    /// Whether it, or the job that it was split from, was read from a file.
+    pub(crate) is_recorded: bool,
 }
 
 /// Which solutions a job is for.
@@ -249,6 +251,7 @@ impl Job {
             lineage: Vec::new(),
             states,
             is_widened: false,
+            is_recorded: false,
         }
     }
 

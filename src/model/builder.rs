@@ -1,14 +1,13 @@
 //! Problems that are stated with expressions and side conditions.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use super::expression::{Condition, Expression, ExpressionNode, ExpressionOperator};
-use crate::expr::{Builder, Sharing, Term};
+use super::expression::{Condition, Expression, ExpressionOperator};
+use super::lowering::Lowering;
+use crate::control::{Settings, settings_methods};
+use crate::expr::{Builder, Sharing};
 use crate::problem::Sense;
 use crate::problem::{Problem, Statement};
 use crate::text::check_names;
-use crate::{Bounds, Error, Pcp, Polynomial, Result};
+use crate::{Bounds, Error, Pcp, Rational, Result};
 
 /// A problem as a problem file states it: named variables, an [`Expression`] for each, and side
 /// conditions. Building never fails; [`to_pcp`](Self::to_pcp) reports what is wrong.
@@ -34,13 +33,25 @@ use crate::{Bounds, Error, Pcp, Polynomial, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     variables: Vec<Expression>,
-    names: Vec<String>,
-    bounds: Vec<Bounds>,
+    pub(super) names: Vec<String>,
+    pub(super) bounds: Vec<Bounds>,
+    pub(super) parameters: Vec<(String, Rational)>,
+    /// Each with its variable, and with 0 for a lower bound or 1 for an upper one.
+    pub(super) moving_bounds: Vec<(Expression, usize, Expression)>,
     pairs: Vec<(Expression, Expression)>,
-    conditions: Vec<Condition>,
+    pub(super) conditions: Vec<Condition>,
     starts: Vec<(Expression, f64)>,
-    objective: Option<(Sense, Expression)>,
+    pub(super) objective: Option<(Sense, Expression)>,
+    settings: Settings,
 }
+
+settings_methods!(
+    Model,
+    r#"let mut problem = polycp::model::Model::new();
+let x = problem.variable("x", polycp::Bounds::default());
+problem.pair(&x, x.pow(2) - 2);"#,
+    ".to_pcp()?.solutions()?"
+);
 
 impl Model {
     /// A model with no variable yet. See the [example](Self).
@@ -56,6 +67,50 @@ impl Model {
         self.names.push(name.into());
         self.bounds.push(bounds);
         variable
+    }
+
+    /// Adds a constant that can be changed later, by [`Pcp::set`], [`Pcp::prepare`] or [`Pcp::sweep`], and in
+    /// which [`Pcp::sensitivity`] differentiates. Its name has to be new, and valid in a file.
+    ///
+    /// ```
+    /// use polycp::{Bounds, Rational, model::Model};
+    ///
+    /// let mut model = Model::new();
+    /// let (tax, cap) = (model.parameter("tax", 0), model.parameter("cap", 9));
+    /// let sales = model.variable("sales", Bounds::default());
+    /// model.pair(&sales, 2 * &sales + &tax - 8).upper_bound(&sales, &cap);
+    ///
+    /// let market = model.to_pcp()?;
+    /// let rates = market.sensitivity(&market.any_solution()?.unwrap())?;
+    /// assert_eq!(rates[0].as_ref().unwrap()[0], Rational::from_signeds(-1, 2));
+    /// assert_eq!(market.prepare()?.set("cap", 3)?.any_solution()?.unwrap().coordinates(), [3]);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn parameter(&mut self, name: impl Into<String>, value: impl Into<Rational>) -> Expression {
+        let name = name.into();
+        self.parameters.push((name.clone(), value.into()));
+        Expression::new(ExpressionOperator::Parameter(name), Vec::new())
+    }
+
+    /// Replaces a variable's lower bound by an expression in the parameters. See the example of
+    /// [`parameter`](Self::parameter).
+    pub fn lower_bound(
+        &mut self,
+        variable: &Expression,
+        bound: impl Into<Expression>,
+    ) -> &mut Self {
+        self.moving_bounds.push((variable.clone(), 0, bound.into()));
+        self
+    }
+
+    /// The same for its upper bound.
+    pub fn upper_bound(
+        &mut self,
+        variable: &Expression,
+        bound: impl Into<Expression>,
+    ) -> &mut Self {
+        self.moving_bounds.push((variable.clone(), 1, bound.into()));
+        self
     }
 
     /// Gives a variable its function. Each needs exactly one. See the [example](Self).
@@ -106,27 +161,52 @@ impl Model {
     /// # Errors
     /// [`Error::Invalid`] for a bad name, a variable without exactly one function or from another
     /// model, and a constant with no value; [`Error::DivisionByZero`]; [`Error::EmptyBounds`]; and
-    /// [`Error::Limit`] past the [`limits`](crate::limits) that hold for a file.
+    /// [`Error::Limit`] past the [`limits`](crate::limits) that hold for a file. With parameters, all
+    /// but a limit are `Invalid`.
     pub fn to_pcp(&self) -> Result<Pcp> {
-        check_names(&self.names)?;
-        let mut lowering =
-            Lowering::new(Builder::new(self.names.len()), self.names.len(), Some(self));
+        let parameters = self.parameters.iter().map(|own| &own.0);
+        check_names(&Vec::from_iter(self.names.iter().chain(parameters).cloned()))?;
+        let functions = self.functions()?;
+        let is_constant = self.parameters.is_empty() && self.moving_bounds.is_empty();
+        let statement = if is_constant { self.lowered() } else { self.read_as_file(&functions) };
+        let (mut pcp, mut start) = (Pcp::stated(statement?), vec![0.0; self.names.len()]);
+        for (variable, value) in &self.starts {
+            start[self.index(variable)?] = *value;
+        }
+        if !self.starts.is_empty() {
+            pcp = pcp.starting_point(start);
+        }
+        pcp.validate().map(|()| pcp.with_settings(&self.settings))
+    }
+
+    /// That of each variable.
+    fn functions(&self) -> Result<Vec<&Expression>> {
         let mut functions = vec![None; self.names.len()];
         for (variable, function) in &self.pairs {
-            let i = self.index(&variable.0)?;
-            if functions[i].replace(lowering.of(function)?).is_some() {
+            let i = self.index(variable)?;
+            if functions[i].replace(function).is_some() {
                 return Err(Error::Invalid(format!("{} has two functions", self.names[i])));
             }
         }
         let functions = functions.into_iter().zip(&self.names).map(|(function, name)| {
             function.ok_or_else(|| Error::Invalid(format!("{name} has no function")))
         });
+        functions.collect()
+    }
+
+    fn lowered(&self) -> Result<Statement> {
+        let mut lowering = Lowering::new(Builder::new(self.names.len()), self.names.len(), &[]);
+        lowering.model = Some(self);
         let mut problem = Problem {
             names: self.names.clone(),
             bounds: self.bounds.clone(),
-            functions: functions.collect::<Result<_>>()?,
+            functions: vec![Default::default(); self.names.len()],
             ..Problem::default()
         };
+        // The order of the pairs is that of the symbols, which users see.
+        for (variable, function) in &self.pairs {
+            problem.functions[self.index(variable)?] = lowering.of(function)?;
+        }
         for Condition { difference, relation } in &self.conditions {
             problem.selection.require(lowering.of(difference)?, *relation);
         }
@@ -135,87 +215,23 @@ impl Model {
             .as_ref()
             .map(|(sense, function)| lowering.of(function).map(|written| (*sense, written)))
             .transpose()?;
-        let stated = Statement::with_objective(
+        Statement::with_objective(
             problem,
             lowering.builder.finish(),
             objective,
             Sharing::WhereItPays,
-        );
-        let (mut pcp, mut start) =
-            (Pcp::stated(stated.map_err(|refusal| refusal.error)?), vec![0.0; self.names.len()]);
-        for (variable, value) in &self.starts {
-            start[self.index(&variable.0)?] = *value;
-        }
-        if !self.starts.is_empty() {
-            pcp = pcp.starting_point(start);
-        }
-        pcp.validate().map(|()| pcp)
+        )
+        .map_err(|refusal| refusal.error)
     }
 
-    fn index(&self, node: &Arc<ExpressionNode>) -> Result<usize> {
-        let ExpressionOperator::Variable(i) = node.operator else {
-            return Err(Error::Invalid(
-                "only a variable can be paired with a function or given a start".into(),
-            ));
-        };
+    pub(super) fn index(&self, variable: &Expression) -> Result<usize> {
+        let i = variable.as_variable().ok_or_else(|| {
+            Error::Invalid("only a variable can be paired with a function or given a start".into())
+        })?;
+        let is_polynomial = matches!(variable.0.operator, ExpressionOperator::Polynomial(_));
         match self.variables.get(i) {
-            Some(own) if Arc::ptr_eq(&own.0, node) => Ok(i),
+            Some(own) if is_polynomial || own.address() == variable.address() => Ok(i),
             _ => Err(Error::Invalid("a variable belongs to another model".into())),
         }
-    }
-}
-
-/// Puts expressions into a graph, with no recursion.
-pub(super) struct Lowering<'a> {
-    /// With none, a variable is known by its place alone.
-    model: Option<&'a Model>,
-    variables: usize,
-    pub builder: Builder,
-    /// The values of the nodes that may be met again.
-    shared: HashMap<*const ExpressionNode, Polynomial>,
-}
-
-impl<'a> Lowering<'a> {
-    pub fn new(builder: Builder, variables: usize, model: Option<&'a Model>) -> Self {
-        Self { model, variables, builder, shared: HashMap::new() }
-    }
-
-    pub fn of(&mut self, expression: &Expression) -> Result<Polynomial> {
-        let mut values: Vec<Vec<Term>> = Vec::new();
-        let mut stack = vec![(&expression.0, false)];
-        while let Some((node, has_operands)) = stack.pop() {
-            if let Some(value) = self.shared.get(&Arc::as_ptr(node)) {
-                values.push(self.builder.budget.copy_of(value)?.terms);
-            } else if has_operands {
-                let operands = values.split_off(values.len() - node.operands.len());
-                let mut terms = match &node.operator {
-                    ExpressionOperator::Number(value) => Polynomial::from(value.clone()).terms,
-                    ExpressionOperator::Variable(i) => {
-                        let variable = Polynomial::variable(
-                            self.model.map_or(Ok(*i), |model| model.index(node))?,
-                        );
-                        variable.validate(self.variables).map(|()| variable.terms)?
-                    }
-                    ExpressionOperator::Polynomial(own) => {
-                        own.validate(self.variables)?;
-                        self.builder.budget.copy_of(own)?.terms
-                    }
-                    ExpressionOperator::Apply(operator) => {
-                        self.builder.apply(operator, operands)?
-                    }
-                };
-                if Arc::strong_count(node) > 1 && !node.operands.is_empty() {
-                    let value = self.builder.budget.sum(terms)?;
-                    let value = self.builder.share(value, None);
-                    terms = self.builder.budget.copy_of(&value)?.terms;
-                    self.shared.insert(Arc::as_ptr(node), value);
-                }
-                values.push(terms);
-            } else {
-                stack.push((node, true));
-                stack.extend(node.operands.iter().rev().map(|operand| (&operand.0, false)));
-            }
-        }
-        self.builder.budget.sum(values.pop().unwrap_or_default())
     }
 }

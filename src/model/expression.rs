@@ -1,7 +1,8 @@
 //! Expressions in the variables of a [`Model`](super::Model).
 
+use std::collections::HashSet;
 use std::fmt;
-use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 use std::sync::Arc;
 
 use malachite::{Integer, Rational};
@@ -14,7 +15,10 @@ use crate::problem::Relation;
 /// numbers. A clone shares its parts, and costs nothing.
 ///
 /// `+`, `-`, `*` and `/` take values, references, integers and rationals on either side. A point
-/// counts only where each part has a value.
+/// counts only where each part has a value. [`Float`](crate::poly::Float) says what a double stands for.
+///
+/// A [`Polynomial`] goes wherever an expression does, in the model's variables by their order. Only to the left of
+/// `/`, and where `&Expression` is asked for, does it need `Expression::from`.
 ///
 /// ```
 /// use polycp::model::Model;
@@ -43,6 +47,7 @@ pub(super) struct ExpressionNode {
 pub(super) enum ExpressionOperator {
     Number(Rational),
     Variable(usize),
+    Parameter(String),
     /// In the variables of whatever model it is used in.
     Polynomial(Polynomial),
     Apply(Operator),
@@ -151,13 +156,42 @@ impl Expression {
         Condition { difference: self - other, relation: Relation::Below }
     }
 
-    fn apply(operator: Operator, operands: Vec<Self>) -> Self {
+    /// The index, if this is a variable and nothing more.
+    pub(super) fn as_variable(&self) -> Option<usize> {
+        match &self.0.operator {
+            ExpressionOperator::Variable(i) => Some(*i),
+            ExpressionOperator::Polynomial(own) => own.as_variable(),
+            _ => None,
+        }
+    }
+
+    /// What its clones share.
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    pub(super) fn apply(operator: Operator, operands: Vec<Self>) -> Self {
         Self::new(ExpressionOperator::Apply(operator), operands)
     }
 
     pub(super) fn new(operator: ExpressionOperator, operands: Vec<Self>) -> Self {
         Self(Arc::new(ExpressionNode { operator, operands }))
     }
+}
+
+/// Each part of some expressions once, after its operands.
+pub(super) fn parts<'a>(roots: &[&'a Expression]) -> Vec<&'a Expression> {
+    let (mut parts, mut seen) = (Vec::new(), HashSet::new());
+    let mut stack = Vec::from_iter(roots.iter().rev().map(|&root| (root, false)));
+    while let Some((part, is_ready)) = stack.pop() {
+        if is_ready {
+            parts.push(part);
+        } else if seen.insert(part.address()) {
+            stack.push((part, true));
+            stack.extend(part.0.operands.iter().rev().map(|operand| (operand, false)));
+        }
+    }
+    parts
 }
 
 macro_rules! functions {
@@ -263,6 +297,11 @@ operator!(Sub, sub, Sum, Expression::neg);
 operator!(Mul, mul, Product, std::convert::identity);
 operator!(Div, div, Quotient, std::convert::identity);
 
+// `Polynomial` has one `Div`, and callers rely on that to infer the type of a quotient.
+operator!(Add, add: Polynomial, &Polynomial);
+operator!(Sub, sub: Polynomial, &Polynomial);
+operator!(Mul, mul: Polynomial, &Polynomial);
+
 impl<T: Into<Expression>> AddAssign<T> for Expression {
     fn add_assign(&mut self, other: T) {
         *self = &*self + other;
@@ -272,6 +311,12 @@ impl<T: Into<Expression>> AddAssign<T> for Expression {
 impl<T: Into<Expression>> SubAssign<T> for Expression {
     fn sub_assign(&mut self, other: T) {
         *self = &*self - other;
+    }
+}
+
+impl<T: Into<Expression>> MulAssign<T> for Expression {
+    fn mul_assign(&mut self, other: T) {
+        *self = &*self * other;
     }
 }
 
@@ -292,6 +337,12 @@ impl Neg for &Expression {
 impl<T: Into<Expression>> std::iter::Sum<T> for Expression {
     fn sum<I: Iterator<Item = T>>(summands: I) -> Self {
         Self::apply(Operator::Sum, summands.map(Into::into).collect())
+    }
+}
+
+impl<T: Into<Expression>> std::iter::Product<T> for Expression {
+    fn product<I: Iterator<Item = T>>(factors: I) -> Self {
+        factors.map(Into::into).reduce(Mul::mul).unwrap_or_else(|| 1.into())
     }
 }
 

@@ -2,11 +2,12 @@
 
 use malachite::Rational;
 
+use crate::control::{Settings, settings_methods};
 use crate::text::nfg::{numbered, profile_count};
 use crate::{Error, Result, limits};
 
 /// A game in which each player picks one of finitely many strategies. Players and strategies
-/// count from 0.
+/// count from 0. Games are equal whatever their settings.
 ///
 /// ```
 /// use polycp::model::Game;
@@ -24,7 +25,14 @@ pub struct Game {
     pub(crate) strategies: Vec<Vec<String>>,
     /// Each player's payoff at each profile in turn, the first player's strategy changing fastest.
     pub(crate) payoffs: Vec<Rational>,
+    pub(crate) settings: Settings,
 }
+
+settings_methods!(
+    Game,
+    "let problem = polycp::model::Game::bimatrix([[3, 0], [0, 2]], [[2, 0], [0, 3]])?;",
+    ".equilibria()"
+);
 
 impl Game {
     /// The game in which player `i` has `strategies[i]` strategies.
@@ -55,6 +63,7 @@ impl Game {
             players: (1..=strategies.len()).map(|i| format!("Player {i}")).collect(),
             strategies: strategies.iter().map(|&count| numbered(count)).collect(),
             payoffs: flatten(rows(payoffs)?, shape, what)?,
+            settings: Settings::default(),
         })
     }
 

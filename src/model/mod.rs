@@ -4,13 +4,19 @@
 
 mod arrays;
 mod builder;
+mod calculus;
+mod doubles;
 mod expression;
+mod file;
 mod game;
+mod lowering;
 mod nash;
 mod nfg;
 mod nl;
 mod objective;
 mod program;
+mod sets;
+mod value;
 
 pub use builder::Model;
 pub use expression::{Condition, Expression};

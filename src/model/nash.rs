@@ -6,6 +6,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Game;
+use super::sets::set_methods;
+use crate::answer::VariableNames;
 use crate::answer::display::{counted, repeated, table, tuple};
 use crate::answer::gate::Observed;
 use crate::problem::{Goal, Problem};
@@ -28,7 +30,17 @@ pub struct Equilibria {
 pub struct Equilibrium {
     probabilities: Vec<Vec<Real>>,
     payoffs: Vec<Real>,
+    /// The probabilities in one list.
+    coordinates: Vec<Real>,
+    names: VariableNames,
 }
+
+set_methods!(
+    Equilibria,
+    Equilibrium,
+    "let set = polycp::model::Game::bimatrix([[3, 0], [0, 2]], [[2, 0], [0, 3]])?.equilibria();",
+    "p1s1"
+);
 
 impl Game {
     /// All Nash equilibria, exactly. Continua are reported as such, with samples. The time is
@@ -40,7 +52,7 @@ impl Game {
     /// let battle_of_the_sexes = Game::bimatrix([[3, 0], [0, 2]], [[2, 0], [0, 3]])?;
     /// let equilibria = battle_of_the_sexes.equilibria();
     /// let mixed = &equilibria.points()[1];
-    /// assert_eq!(equilibria.points().len(), 3);
+    /// assert_eq!(equilibria.len(), 3);
     /// assert_eq!(mixed.probabilities()[0][0], Rational::from_signeds(3, 5));
     /// assert_eq!(mixed.payoffs()[1], Rational::from_signeds(6, 5));
     /// # Ok::<(), polycp::Error>(())
@@ -49,59 +61,75 @@ impl Game {
         self.equilibria_with(&Control::new())
     }
 
-    /// [`equilibria`](Self::equilibria), which `control` can stop and so leave undecided.
-    ///
-    /// ```
-    /// let game = polycp::model::Game::bimatrix([[3, 0], [0, 2]], [[2, 0], [0, 3]])?;
-    /// let stopped = polycp::Control::new().deadline_in(std::time::Duration::ZERO);
-    /// assert_eq!(game.equilibria_with(&stopped).solutions().status(), polycp::Status::Undecided);
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    pub fn equilibria_with(&self, control: &Control) -> Equilibria {
-        self.solve(Goal::All, control)
-    }
-
     /// The equilibria whose probabilities, taken all together, have the least Euclidean norm.
     ///
     /// ```
     /// let coordination = polycp::model::Game::bimatrix([[1, 0], [0, 1]], [[1, 0], [0, 1]])?;
-    /// let least = coordination.least_norm_equilibria_with(&Default::default());
-    /// assert_eq!(least.solutions().points()[0].to_string(), "(1/2, 1/2, 1/2, 1/2)");
+    /// assert_eq!(coordination.least_norm_equilibria().points()[0].to_f64(), [0.5; 4]);
     /// # Ok::<(), polycp::Error>(())
     /// ```
-    pub fn least_norm_equilibria_with(&self, control: &Control) -> Equilibria {
-        self.solve(Goal::LeastNorm, control)
+    pub fn least_norm_equilibria(&self) -> Equilibria {
+        self.least_norm_equilibria_with(&Control::new())
     }
 
     /// The equilibria that use the fewest strategies in all: the pure ones, if there are any.
     ///
     /// ```
     /// let coordination = polycp::model::Game::bimatrix([[1, 0], [0, 1]], [[1, 0], [0, 1]])?;
-    /// assert_eq!(coordination.sparse_equilibria_with(&Default::default()).points().len(), 2);
+    /// assert_eq!(coordination.sparse_equilibria().len(), 2);
     /// # Ok::<(), polycp::Error>(())
     /// ```
-    pub fn sparse_equilibria_with(&self, control: &Control) -> Equilibria {
-        self.solve(Goal::Sparsest, control)
+    pub fn sparse_equilibria(&self) -> Equilibria {
+        self.sparse_equilibria_with(&Control::new())
     }
 
     /// One equilibrium, as a set whose status is [`Status::Some`](crate::Status::Some).
     ///
     /// ```
     /// let coordination = polycp::model::Game::bimatrix([[1, 0], [0, 1]], [[1, 0], [0, 1]])?;
-    /// assert_eq!(coordination.first_equilibrium_with(&Default::default()).points().len(), 1);
+    /// assert_eq!(coordination.first_equilibrium().len(), 1);
     /// # Ok::<(), polycp::Error>(())
     /// ```
+    pub fn first_equilibrium(&self) -> Equilibria {
+        self.first_equilibrium_with(&Control::new())
+    }
+}
+
+/// The same questions with a control for one call, which is [added](Self::and_control) to the game's settings.
+/// [`timeout`](Self::timeout) and its kin are simpler.
+///
+/// ```
+/// let game = polycp::model::Game::bimatrix([[3, 0], [0, 2]], [[2, 0], [0, 3]])?;
+/// let stopped = polycp::Control::new().deadline_in(std::time::Duration::ZERO);
+/// assert_eq!(game.equilibria_with(&stopped).status(), polycp::Status::Undecided);
+/// # Ok::<(), polycp::Error>(())
+/// ```
+impl Game {
+    /// As [`equilibria`](Self::equilibria).
+    pub fn equilibria_with(&self, control: &Control) -> Equilibria {
+        self.solve(Goal::All, control)
+    }
+
+    /// As [`least_norm_equilibria`](Self::least_norm_equilibria).
+    pub fn least_norm_equilibria_with(&self, control: &Control) -> Equilibria {
+        self.solve(Goal::LeastNorm, control)
+    }
+
+    /// As [`sparse_equilibria`](Self::sparse_equilibria).
+    pub fn sparse_equilibria_with(&self, control: &Control) -> Equilibria {
+        self.solve(Goal::Sparsest, control)
+    }
+
+    /// As [`first_equilibrium`](Self::first_equilibrium).
     pub fn first_equilibrium_with(&self, control: &Control) -> Equilibria {
         let found = self.solve(Goal::Any, control);
         Equilibria { solutions: found.solutions.into_first(), ..found }
     }
 
     fn solve(&self, goal: Goal, control: &Control) -> Equilibria {
-        self.equilibria_of(
-            Solver::new(goal, control).solve(&Arc::new(self.problem()), &[]),
-            goal,
-            control,
-        )
+        let control = &self.settings.for_call().and(control.clone());
+        let found = Solver::new(goal, control).solve(&Arc::new(self.problem()), &[]);
+        self.equilibria_of(found, goal, control)
     }
 
     pub(crate) fn problem(&self) -> Problem {
@@ -116,11 +144,17 @@ impl Game {
         control: &Control,
     ) -> Equilibria {
         let (players, strategies) = (self.players.clone(), self.strategies.clone());
+        let names = solutions.problem.as_ref().map(VariableNames::of).unwrap_or_default();
         let equilibrium = |point: &[Real], payoffs| {
             let mut rest = point.iter().cloned();
             let probabilities =
                 strategies.iter().map(|own| rest.by_ref().take(own.len()).collect());
-            Equilibrium { probabilities: probabilities.collect(), payoffs }
+            Equilibrium {
+                probabilities: probabilities.collect(),
+                payoffs,
+                coordinates: point.to_vec(),
+                names: names.clone(),
+            }
         };
         let points = solutions.points().iter().zip(values);
         let points =
@@ -172,7 +206,7 @@ impl Equilibria {
         self.extreme.as_ref()?.as_deref().ok()
     }
 
-    /// The same set with its status, completeness and continua. Its variables are the probabilities,
+    /// The same set with its continua. Its variables are the probabilities,
     /// player by player: `p2s1` is the second player's first. Its values are what each strategy
     /// falls short of its player's payoff.
     pub fn solutions(&self) -> &Solutions {
@@ -193,7 +227,7 @@ impl Equilibrium {
 
     /// All the probabilities, and then the payoffs.
     fn numbers(&self) -> impl Iterator<Item = &Real> {
-        self.probabilities.iter().flatten().chain(&self.payoffs)
+        self.coordinates.iter().chain(&self.payoffs)
     }
 }
 

@@ -77,7 +77,7 @@ impl FromStr for Game {
 
     fn from_str(text: &str) -> Result<Self> {
         let Contents { title, players, strategies, payoffs } = nfg::read(text)?;
-        Ok(Self { title, players, strategies, payoffs })
+        Ok(Self { title, players, strategies, payoffs, settings: Default::default() })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::builder::Lowering;
+use super::lowering::Lowering;
 use super::{Expression, Game};
 use crate::expr::Builder;
 use crate::problem::{Objective, Sense, Statement};
@@ -40,8 +40,11 @@ impl Pcp {
 
     fn with_objective(&self, sense: Sense, objective: &Expression) -> Result<Self> {
         let (mut pcp, count) = (self.clone(), self.variables().len());
-        let mut lowering =
-            Lowering::new(Builder::extending(self.statement.graph(), count), count, None);
+        let mut lowering = Lowering::new(
+            Builder::extending(self.statement.graph(), count),
+            count,
+            self.parameters(),
+        );
         let written = lowering.of(objective)?;
         let statement = Arc::make_mut(&mut pcp.statement);
         statement.objective = Some(Objective { sense, written, graph: lowering.builder.finish() });
@@ -78,31 +81,47 @@ impl Game {
             let payoff = Polynomial::variable(game.size() + k);
             problem.selection.nonnegative.extend([&payoff - least, most - &payoff]);
         }
-        Pcp::stated(Statement::plain(problem))
+        Pcp::stated(Statement::plain(problem)).with_settings(&self.settings)
     }
 
     /// The equilibria with the highest sum of payoffs, exactly, in the variables of [`to_pcp`](Self::to_pcp).
     ///
     /// ```
     /// let battle = polycp::model::Game::bimatrix([[2, 0], [0, 1]], [[1, 0], [0, 2]])?;
-    /// let control = polycp::Control::new();
-    /// assert_eq!(battle.best_equilibria_with(&control)?.points().len(), 2);
-    /// assert_eq!(battle.worst_equilibria_with(&control)?.value().unwrap().to_decimal(3), "1.33");
+    /// assert_eq!(battle.best_equilibria()?.points().len(), 2);
+    /// assert_eq!(battle.worst_equilibria()?.value().unwrap().to_decimal(3), "1.33");
     /// # Ok::<(), polycp::Error>(())
     /// ```
     ///
     /// # Errors
     /// If the game is past a [limit](crate::limits).
-    pub fn best_equilibria_with(&self, control: &Control) -> Result<Optimum> {
-        self.to_pcp().control(control.clone()).gap(0.0).maximize(self.welfare())
+    pub fn best_equilibria(&self) -> Result<Optimum> {
+        self.best_equilibria_with(&Control::new())
     }
 
-    /// Those with the lowest sum. See [`best_equilibria_with`](Self::best_equilibria_with).
+    /// Those with the lowest sum. See [`best_equilibria`](Self::best_equilibria).
+    ///
+    /// # Errors
+    /// If the game is past a [limit](crate::limits).
+    pub fn worst_equilibria(&self) -> Result<Optimum> {
+        self.worst_equilibria_with(&Control::new())
+    }
+
+    /// [`best_equilibria`](Self::best_equilibria) with a control for one call, which is [added](Self::and_control)
+    /// to the game's settings.
+    ///
+    /// # Errors
+    /// If the game is past a [limit](crate::limits).
+    pub fn best_equilibria_with(&self, control: &Control) -> Result<Optimum> {
+        self.to_pcp().and_control(control.clone()).gap(0.0).maximize(self.welfare())
+    }
+
+    /// The same for [`worst_equilibria`](Self::worst_equilibria).
     ///
     /// # Errors
     /// If the game is past a [limit](crate::limits).
     pub fn worst_equilibria_with(&self, control: &Control) -> Result<Optimum> {
-        self.to_pcp().control(control.clone()).gap(0.0).minimize(self.welfare())
+        self.to_pcp().and_control(control.clone()).gap(0.0).minimize(self.welfare())
     }
 
     /// The exact minimum over the equilibria of an objective in the variables of [`to_pcp`](Self::to_pcp), whose

@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::sets::set_methods;
 use crate::Optimum;
+use crate::answer::VariableNames;
 use crate::answer::display::{number, tuple};
 use crate::answer::gate::Observed;
+use crate::control::{Settings, settings_methods};
 use crate::problem::Goal;
 use crate::problem::{Problem, Relation, Statement};
 use crate::{Bounds, Control, Pcp, Polynomial, Real, Result, Solutions, limits};
@@ -29,11 +32,11 @@ use crate::{Bounds, Control, Pcp, Polynomial, Real, Result, Solutions, limits};
 /// let [x, y] = polycp::variables();
 /// let program = Program::minimize(&x + &y).equality(x.pow(2) + y.pow(2) - 4).inequality(x);
 /// let kkt = program.kkt_points()?;
-/// let best = kkt.points().iter().min_by_key(|point| point.objective()).unwrap();
+/// let best = kkt.iter().min_by_key(|point| point.objective()).unwrap();
 /// assert_eq!(best.x(), [0, -2]);
 /// assert_eq!((best.objective(), best.inequality_multipliers()), (&(-2).into(), &[1.into()][..]));
 /// assert_eq!(best.to_string(), "x = (0, -2), lambda = (-1/4), mu = (1), objective -2");
-/// assert_eq!((kkt.points().len(), best.equality_multipliers().len()), (3, 1));
+/// assert_eq!((kkt.len(), best.equality_multipliers().len()), (3, 1));
 /// assert_eq!(kkt.solutions(), &program.to_pcp()?.solutions()?);
 /// # Ok::<(), polycp::Error>(())
 /// ```
@@ -43,7 +46,14 @@ pub struct Program {
     equalities: Vec<Polynomial>,
     inequalities: Vec<Polynomial>,
     bounds: BTreeMap<usize, Bounds>,
+    settings: Settings,
 }
+
+settings_methods!(
+    Program,
+    r#"let problem = polycp::model::Program::minimize("x1^3 - 6*x1".parse()?);"#,
+    ".kkt_points()?"
+);
 
 /// The KKT points of a [`Program`], whose page has an example and says when a minimiser is among
 /// them. Printing gives a table with the objective's values.
@@ -57,11 +67,20 @@ pub struct KktPoints {
 /// an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KktPoint {
-    x: Vec<Real>,
-    lambda: Vec<Real>,
-    mu: Vec<Real>,
+    /// x, λ and μ.
+    coordinates: Vec<Real>,
+    /// Where λ and μ start.
+    starts: [usize; 2],
     objective: Real,
+    names: VariableNames,
 }
+
+set_methods!(
+    KktPoints,
+    KktPoint,
+    r#"let set = polycp::model::Program::minimize("x1^4 - 4*x1^2".parse()?).kkt_points()?;"#,
+    "x1"
+);
 
 impl Program {
     /// The program with this objective and no constraint yet. To maximise, negate the objective.
@@ -71,6 +90,7 @@ impl Program {
             equalities: Vec::new(),
             inequalities: Vec::new(),
             bounds: BTreeMap::new(),
+            settings: Settings::default(),
         }
     }
 
@@ -115,12 +135,13 @@ impl Program {
         self.global_minimum_with(&Control::new())
     }
 
-    /// [`global_minimum`](Self::global_minimum), which `control` can stop and so leave undecided.
+    /// [`global_minimum`](Self::global_minimum) with a control for one call, which is [added](Self::and_control) to
+    /// the program's settings.
     ///
     /// # Errors
     /// As for `global_minimum`.
     pub fn global_minimum_with(&self, control: &Control) -> Result<Optimum> {
-        self.feasible_set()?.control(control.clone()).minimize(&self.objective)
+        self.feasible_set()?.and_control(control.clone()).minimize(&self.objective)
     }
 
     /// The problem whose solutions are the feasible points, for another gap or another objective. See the example of
@@ -136,14 +157,14 @@ impl Program {
         self.inequalities
             .iter()
             .for_each(|g| problem.selection.require(g.clone(), Relation::AtLeast));
-        Ok(Pcp::stated(Statement::plain(problem)))
+        Ok(Pcp::stated(Statement::plain(problem)).with_settings(&self.settings))
     }
 
     fn range(&self, variable: usize) -> Bounds {
         self.bounds.get(&variable).cloned().unwrap_or_else(Bounds::free)
     }
 
-    /// The KKT conditions as a mixed problem in (x, λ, μ).
+    /// The KKT conditions as a mixed problem in (x, λ, μ), which are named `x1`, `lambda1`, `mu1` and so on.
     ///
     /// # Errors
     /// If there are more variables and constraints than [`limits::VARIABLES`].
@@ -165,7 +186,8 @@ impl Program {
         let names = counts
             .into_iter()
             .flat_map(|(stem, count)| (1..=count).map(move |k| format!("{stem}{k}")));
-        Ok((0..free).fold(Pcp::new(functions).names(names), |pcp, i| pcp.bounds(i, self.range(i))))
+        let pcp = Pcp::new(functions).names(names).with_settings(&self.settings);
+        Ok((0..free).fold(pcp, |pcp, i| pcp.bounds(i, self.range(i))))
     }
 
     /// All KKT points, with their multipliers and objective values, as in the [example](Self). It costs
@@ -177,7 +199,8 @@ impl Program {
         self.kkt_points_with(&Control::new())
     }
 
-    /// [`kkt_points`](Self::kkt_points), which `control` can stop and so leave undecided.
+    /// [`kkt_points`](Self::kkt_points) with a control for one call, which is [added](Self::and_control) to the
+    /// program's settings. [`timeout`](Self::timeout) and its kin are simpler.
     ///
     /// # Errors
     /// If the program is past a [limit](limits).
@@ -189,17 +212,15 @@ impl Program {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn kkt_points_with(&self, control: &Control) -> Result<KktPoints> {
-        let pcp = self.to_pcp()?.control(control.clone());
+        let pcp = self.to_pcp()?.and_control(control.clone());
         let Observed { solutions, values } =
             pcp.observe(Goal::All, std::slice::from_ref(&self.objective))?;
-        let size = self.size();
-        let points = solutions.points().iter().zip(values.into_iter().flatten()).map(
-            |(point, objective)| {
-                let (x, multipliers) = point.coordinates().split_at(size);
-                let (lambda, mu) = multipliers.split_at(self.equalities.len());
-                KktPoint { x: x.to_vec(), lambda: lambda.to_vec(), mu: mu.to_vec(), objective }
-            },
-        );
+        let starts = [self.size(), self.size() + self.equalities.len()];
+        let points =
+            solutions.iter().zip(values.into_iter().flatten()).map(|(point, objective)| {
+                let (coordinates, names) = (point.coordinates.clone(), point.names.clone());
+                KktPoint { coordinates, starts, objective, names }
+            });
         Ok(KktPoints { points: points.collect(), solutions })
     }
 
@@ -218,26 +239,26 @@ impl KktPoints {
         &self.points
     }
 
-    /// The same set in (x, λ, μ), with its status, completeness and infinite pieces.
+    /// The same set in (x, λ, μ), with its infinite pieces.
     pub fn solutions(&self) -> &Solutions {
         &self.solutions
     }
 }
 
 impl KktPoint {
-    /// The point.
+    /// The point, without its multipliers.
     pub fn x(&self) -> &[Real] {
-        &self.x
+        &self.coordinates[..self.starts[0]]
     }
 
     /// λ, one for each equality.
     pub fn equality_multipliers(&self) -> &[Real] {
-        &self.lambda
+        &self.coordinates[self.starts[0]..self.starts[1]]
     }
 
     /// μ, one for each inequality.
     pub fn inequality_multipliers(&self) -> &[Real] {
-        &self.mu
+        &self.coordinates[self.starts[1]..]
     }
 
     /// The objective's value.
@@ -257,7 +278,11 @@ impl fmt::Display for KktPoints {
 
 impl fmt::Display for KktPoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (name, values) in [("x", &self.x), ("lambda", &self.lambda), ("mu", &self.mu)] {
+        for (name, values) in [
+            ("x", self.x()),
+            ("lambda", self.equality_multipliers()),
+            ("mu", self.inequality_multipliers()),
+        ] {
             if !values.is_empty() {
                 write!(f, "{name} = {}, ", tuple(f, values))?;
             }

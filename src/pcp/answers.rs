@@ -90,7 +90,7 @@ impl Pcp {
         let near = near::find(&self.statement, self.tolerance, ATTEMPTS_BESIDE_AN_ANSWER, &control)
             .ok()
             .flatten();
-        let started = near.iter().fold(Self { control, ..self.clone() }, |pcp, near| {
+        let started = near.iter().fold(self.clone().control(control), |pcp, near| {
             pcp.starting_point(near.coordinates().to_vec())
         });
         let mut solutions = started.observe(Goal::Any, &[])?.solutions;
@@ -135,8 +135,7 @@ impl Pcp {
         let (start, control) = (Instant::now(), self.start()?);
         let mut solutions = self.observe(goal, &[])?.solutions;
         if solutions.points.is_empty() {
-            let late = || Control::new().deadline_in((start.elapsed() / 4).min(GRACE));
-            let control = if control.interruption().is_some() { late() } else { control };
+            let control = control.or_grace((start.elapsed() / 4).min(GRACE));
             let attempts = if solutions.is_empty() {
                 ATTEMPTS_BESIDE_A_PROOF
             } else {
@@ -163,7 +162,7 @@ impl Pcp {
     }
 
     pub(super) fn control_for_call(&self) -> Control {
-        self.control.clone().within(self.timeout)
+        self.settings.for_call()
     }
 
     pub(super) fn solver<'a>(&self, goal: Goal, control: &'a Control) -> Solver<'a> {

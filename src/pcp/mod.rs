@@ -12,15 +12,15 @@ pub use sweep::{Event, Sweep};
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
+use crate::control::{Settings, settings_methods};
 use crate::expr::{Helper, Sharing};
 use crate::limits::{self, Limit};
 use crate::problem::Gap;
 use crate::problem::{Problem, Statement};
 use crate::shape::Form;
 use crate::solve::near::DEFAULT_TOLERANCE;
-use crate::{Bounds, Cancellation, Control, Error, Polynomial, Progress, Result};
+use crate::{Bounds, Control, Error, Polynomial, Result};
 
 /// A polynomial complementarity problem, with the settings that it is solved under.
 ///
@@ -41,8 +41,7 @@ pub struct Pcp {
     pub(crate) statement: Arc<Statement>,
     /// The first mistake made while building.
     flaw: Option<Error>,
-    control: Control,
-    timeout: Option<Duration>,
+    pub(crate) settings: Settings,
     form: Form,
     method: Method,
     max_degree: Limit,
@@ -200,12 +199,11 @@ impl Pcp {
     }
 
     pub(crate) fn stated(statement: Statement) -> Self {
-        let (flaw, control, timeout, form, method) = Default::default();
+        let (flaw, settings, form, method) = Default::default();
         Self {
             statement: Arc::new(statement),
             flaw,
-            control,
-            timeout,
+            settings,
             form,
             method,
             max_degree: limits::REPRESENTATION,
@@ -214,25 +212,19 @@ impl Pcp {
         }
     }
 
+    pub(crate) fn with_settings(self, settings: &Settings) -> Self {
+        Self { settings: settings.clone(), ..self }
+    }
+
     fn change(&mut self, change: impl Fn(&mut Problem)) {
         Arc::make_mut(&mut self.statement).change(change);
     }
 }
 
-/// Settings.
-impl Pcp {
-    /// Seeds primes, separating forms and perturbations; 0 by default. No solution set depends on it.
-    ///
-    /// ```
-    /// let pcp: polycp::Pcp = "x: x^2 - 3*x + 1".parse()?;
-    /// assert_eq!(pcp.solutions()?, pcp.seed(7).solutions()?);
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    #[must_use]
-    pub fn seed(self, seed: u64) -> Self {
-        Self { control: self.control.seed(seed), ..self }
-    }
+settings_methods!(Pcp, r#"let problem: polycp::Pcp = "x: x^2 - 2".parse()?;"#, ".solutions()?");
 
+/// Further settings.
+impl Pcp {
     /// Chooses the linear form on (x, z), 3n coefficients, whose value is t in the paper's
     /// representation; [`Form::Random`] by default.
     ///
@@ -259,18 +251,6 @@ impl Pcp {
     #[must_use]
     pub fn method(self, method: Method) -> Self {
         Self { method, ..self }
-    }
-
-    /// Works on until each answer is proved, or time runs out.
-    ///
-    /// ```
-    /// let circle: polycp::Pcp = "x: x^2 + y^2 - 1\ny: x^2 + y^2 - 1".parse()?;
-    /// assert_eq!(circle.prove().solutions()?.completeness(), polycp::Completeness::Proved);
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    #[must_use]
-    pub fn prove(self) -> Self {
-        Self { control: self.control.prove(), ..self }
     }
 
     /// Gives the local solver a point to start from, with a value for each variable. It steers
@@ -336,64 +316,8 @@ impl Pcp {
         Self { max_degree: self.max_degree.with_maximum(degree), ..self }
     }
 
-    /// Gives each call this much time. A solution set then comes back undecided, with what was
-    /// found; any other call fails with [`Error::Interrupted`].
-    ///
-    /// ```
-    /// use std::time::Duration;
-    /// use polycp::{Pcp, Status};
-    ///
-    /// let pcp = "x: x^2 - 2".parse::<Pcp>()?.timeout(Duration::ZERO);
-    /// assert_eq!(pcp.solutions()?.status(), Status::Undecided);
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    #[must_use]
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: Some(timeout), ..self }
-    }
-
-    /// Stops every call at `deadline`, as a [`timeout`](Self::timeout) does.
-    ///
-    /// ```
-    /// let pcp = "x: x^2 - 2".parse::<polycp::Pcp>()?.deadline(std::time::Instant::now());
-    /// assert_eq!(pcp.solutions()?.status(), polycp::Status::Undecided);
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    #[must_use]
-    pub fn deadline(self, deadline: Instant) -> Self {
-        Self { control: self.control.deadline(deadline), ..self }
-    }
-
-    /// Stops every call once `handle` is cancelled, as a [`timeout`](Self::timeout) does.
-    ///
-    /// ```
-    /// let handle = polycp::Cancellation::new();
-    /// let pcp = "x: x^2 - 2".parse::<polycp::Pcp>()?.cancellation(&handle);
-    /// handle.cancel();
-    /// assert_eq!(pcp.solutions()?.status(), polycp::Status::Undecided);
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    #[must_use]
-    pub fn cancellation(self, handle: &Cancellation) -> Self {
-        Self { control: self.control.cancellation(handle), ..self }
-    }
-
-    /// Calls `report` as work advances, from any thread of the pool.
-    ///
-    /// ```
-    /// let (sender, reports) = std::sync::mpsc::channel();
-    /// let pcp = "x: x^2 - 2".parse::<polycp::Pcp>()?.method(polycp::Method::Algebra);
-    /// pcp.progress(move |progress| sender.send(progress.stage()).unwrap()).solutions()?;
-    /// assert!(reports.iter().any(|stage| stage == polycp::Stage::Faces));
-    /// # Ok::<(), polycp::Error>(())
-    /// ```
-    #[must_use]
-    pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { control: self.control.progress(report), ..self }
-    }
-
     /// Replaces the seed, deadline, cancellation, progress and demand for a proof with those of
-    /// `control`.
+    /// `control`. [`and_control`](Self::and_control) keeps them.
     ///
     /// ```
     /// let control = polycp::Control::new().deadline_in(std::time::Duration::ZERO);
@@ -402,8 +326,9 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     #[must_use]
-    pub fn control(self, control: Control) -> Self {
-        Self { control, ..self }
+    pub fn control(mut self, control: Control) -> Self {
+        self.settings.control = control;
+        self
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -10,7 +10,8 @@ use crate::method::local::derivatives;
 use crate::problem::Parameters;
 use crate::{Bounds, Error, Real, Result, Solution};
 
-/// Parameters, which a file declares by lines like `param tax = 0.1`.
+/// Parameters, which a file declares by lines like `param tax = 0.1`, and a model by
+/// [`parameter`](crate::model::Model::parameter).
 impl Pcp {
     /// The name and the value of each. See the example of [`set`](Self::set).
     pub fn parameters(&self) -> &[(String, Rational)] {

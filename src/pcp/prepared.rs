@@ -114,7 +114,7 @@ impl Prepared {
             .repeater
             .as_mut()
             .map_or(Ok(None), |repeater| repeater.solve(&self.values, goal, &control))?;
-        found.map(Solutions::consistent).transpose()
+        found.map(|found| found.named_as(self.pcp.statement.shared()).consistent()).transpose()
     }
 
     fn go_on_from(&mut self, point: Option<Vec<f64>>) {

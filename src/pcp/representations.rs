@@ -162,4 +162,15 @@ impl Representation {
     pub fn completeness(&self) -> Completeness {
         if self.is_proved { Completeness::Proved } else { Completeness::Probable }
     }
+
+    /// Whether it was read from a file. Its [`completeness`](Self::completeness) is then as recorded, and not
+    /// checked again: the file does not hold the problem.
+    ///
+    /// ```
+    /// assert!(!"x: x - 1".parse::<polycp::Pcp>()?.compact_representation()?.is_as_recorded());
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn is_as_recorded(&self) -> bool {
+        self.is_recorded
+    }
 }

@@ -7,6 +7,7 @@ use malachite::Rational;
 use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterval;
 
 use super::{Pcp, Prepared};
+use crate::control::Settings;
 use crate::poly::Arithmetic;
 use crate::problem::Parameters;
 use crate::solve::events::{changes, differs_at};
@@ -83,7 +84,7 @@ impl Pcp {
                 ends[0], ends[1]
             )));
         }
-        let pcp = Self { control: control.clone(), timeout: None, ..self.clone() };
+        let pcp = self.clone().with_settings(&Settings { control: control.clone(), timeout: None });
         let mut sweep = Sweep {
             pcp,
             name: name.into(),
@@ -158,7 +159,7 @@ impl Sweep {
                 });
                 let found = self.at(
                     &Rational::simplest_rational_in_closed_interval(&near[0], &near[1]),
-                    &self.pcp.control,
+                    &self.pcp.settings.control,
                 );
                 let points = crate::error::unless_too_hard(found.map(Some))?
                     .into_iter()

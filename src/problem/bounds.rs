@@ -5,6 +5,7 @@ use malachite::Rational;
 /// The range l ≤ x ≤ u of one variable; by default x ≥ 0.
 ///
 /// A solution has f ≥ 0 where x = l < u, f ≤ 0 where x = u > l, and f = 0 strictly between.
+/// [`between_f64`](Self::between_f64) makes each kind from doubles.
 ///
 /// ```
 /// use polycp::{Bounds, Pcp, Rational};

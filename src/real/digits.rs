@@ -169,6 +169,32 @@ impl Real {
         })
     }
 
+    /// [`to_decimal`](Self::to_decimal) with one digit before the point, and always with an exponent.
+    fn scientific(&self, places: Option<usize>) -> String {
+        let text = self.to_decimal(places.map_or(DEFAULT_DIGITS, |places| places + 1));
+        if text == "0" {
+            return format!("{:.*e}", places.unwrap_or(0), 0.0);
+        }
+        let (sign, unsigned) = text.split_at(usize::from(text.starts_with('-')));
+        let (mantissa, exponent) = unsigned.split_once('e').unwrap_or((unsigned, "0"));
+        let all = mantissa.replace('.', "");
+        let mut digits = all.trim_start_matches('0');
+        if digits.is_empty() {
+            return text;
+        }
+        let whole = mantissa.find('.').unwrap_or(mantissa.len()) as i64;
+        let exponent =
+            exponent.parse().unwrap_or(0) + whole - 1 - (all.len() - digits.len()) as i64;
+        let is_exact = |fraction| crate::poly::rational(&text) == Ok(fraction);
+        if places.is_none()
+            && self.evident_rational(&Control::new()).ok().flatten().is_some_and(is_exact)
+        {
+            digits = digits.trim_end_matches('0');
+        }
+        let (first, rest) = digits.split_at(1);
+        format!("{sign}{first}{}{rest}e{exponent}", if rest.is_empty() { "" } else { "." })
+    }
+
     /// Applies a monotone `round`, which jumps between neighbouring results at their `boundary`.
     fn rounded(
         &self,
@@ -235,9 +261,33 @@ fn layout(digits: &str, exponent: i64) -> String {
 
 impl fmt::Display for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = self.text(f.precision(), &Control::new());
-        f.pad_integral(!text.starts_with('-'), "", text.trim_start_matches('-'))
+        write_signed(f, &self.text(f.precision(), &Control::new()))
     }
+}
+
+/// As for an `f64`, the precision counts the digits after the point. Without one there are 12 significant digits,
+/// less the last zeros of a number that is seen to have no more.
+///
+/// ```
+/// let large = 1000 * polycp::Real::from(2).sqrt()?;
+/// assert_eq!(format!("{large:.3e} {large:E}"), "1.414e3 1.41421356237E3");
+/// assert_eq!(format!("{:e}", large.pow(2)), "2e6");
+/// # Ok::<(), polycp::Error>(())
+/// ```
+impl fmt::LowerExp for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_signed(f, &self.scientific(f.precision()))
+    }
+}
+
+impl fmt::UpperExp for Real {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_signed(f, &self.scientific(f.precision()).to_ascii_uppercase())
+    }
+}
+
+fn write_signed(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    f.pad_integral(!text.starts_with('-'), "", text.trim_start_matches('-'))
 }
 
 impl fmt::Debug for Real {

@@ -8,7 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::formula::Arithmetic;
 use crate::poly::integer;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 impl Arithmetic {
     /// A square-free polynomial that is zero at the result for any roots of the `operands`.
@@ -21,9 +21,16 @@ impl Arithmetic {
         let coefficients = last.coefficients_asc().iter().cloned();
         let coefficients = match self {
             Self::Reciprocal(_) => coefficients.rev().collect(),
-            Self::SquareRoot(_) => {
-                control.max_roots().check(2 * integer::degree(&last))?;
-                coefficients.flat_map(|c| [c, Integer::ZERO]).collect()
+            Self::SquareRoot(_) | Self::Call(..) => {
+                let index = self.root_index().ok_or(Error::NotAlgebraic)? as usize;
+                control.max_roots().check(index * integer::degree(&last))?;
+                let mut spread = vec![Integer::ZERO; index * integer::degree(&last) + 1];
+                spread
+                    .iter_mut()
+                    .step_by(index)
+                    .zip(coefficients)
+                    .for_each(|(place, c)| *place = c);
+                spread
             }
             _ => return operands.iter().try_fold(last, |a, b| self.composed(&a, b, control)),
         };

@@ -10,6 +10,7 @@ use super::Real;
 use super::formula::Arithmetic;
 use super::number::Repr;
 use super::point::{Images, Point, address};
+use crate::expr::Elementary;
 use crate::order::Monomial;
 use crate::{Control, Error, Polynomial, Result, limits};
 
@@ -40,11 +41,15 @@ impl RationalFunction {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Atom {
     /// Of the base with this index.
-    Coordinate { base: usize, coordinate: usize },
+    Coordinate {
+        base: usize,
+        coordinate: usize,
+    },
     /// By its address.
     Root(usize),
     /// Of this quotient.
     SquareRoot([Polynomial; 2]),
+    Call(Elementary, [Polynomial; 2]),
 }
 
 #[derive(Default)]
@@ -142,6 +147,9 @@ impl Expansion {
             }
             Arithmetic::SquareRoot(_) => {
                 Ok(self.variable(Atom::SquareRoot(last.into_parts())).into())
+            }
+            Arithmetic::Call(function, _) => {
+                Ok(self.variable(Atom::Call(function.clone(), last.into_parts())).into())
             }
             _ => operands.into_iter().try_fold(last, |a, b| self.apply(operation, a, b)),
         }

@@ -9,6 +9,7 @@ use malachite::Integer;
 use super::Real;
 use super::number::Repr;
 use super::point::{Learned, address};
+use crate::expr::Elementary;
 use crate::interval::Ball;
 use crate::{Control, Result};
 
@@ -20,6 +21,8 @@ pub(super) enum Arithmetic {
     Reciprocal(Ball),
     /// Of a positive operand, with such an enclosure too.
     SquareRoot(Ball),
+    /// Of an operand at which it is smooth. With an enclosure of the value, for when a coarse operand gives none.
+    Call(Elementary, Ball),
 }
 
 pub(super) struct Formula {
@@ -73,6 +76,19 @@ impl Formula {
 }
 
 impl Arithmetic {
+    /// The q of a q-th root.
+    pub fn root_index(&self) -> Option<u32> {
+        match self {
+            Self::SquareRoot(_) => Some(2),
+            Self::Call(Elementary::Power(exponent), _)
+                if *exponent.exact > 0 && *exponent.exact.numerator_ref() == 1u32 =>
+            {
+                u32::try_from(exponent.exact.denominator_ref()).ok()
+            }
+            _ => None,
+        }
+    }
+
     fn enclose(&self, operands: &[Ball], precision: u64) -> Ball {
         let one = Ball::dyadic(Integer::from(1), 0);
         let from_either = |apart: &Ball, apply: &dyn Fn(&Ball) -> Option<Ball>| {
@@ -83,6 +99,9 @@ impl Arithmetic {
             Self::Product => operands.iter().fold(one, |product, x| product.mul(x, precision)),
             Self::Reciprocal(apart) => from_either(apart, &|x| one.div(x, precision)),
             Self::SquareRoot(apart) => from_either(apart, &|x| x.sqrt(precision)),
+            Self::Call(function, known) => {
+                function.on_ball(&operands[0], precision).unwrap_or_else(|| known.clone())
+            }
         }
     }
 }

@@ -79,16 +79,17 @@ pub(super) enum Gap {
     Bits(u64),
     /// It would cost more than the question is worth.
     TooFine,
-    /// No bound is at hand, since the number comes from a point whose algebra is done already.
+    /// No bound is at hand, since the number comes from a point whose algebra is done already, or from an
+    /// elementary function.
     Unknown,
 }
 
 impl Real {
     /// The gap, for a question that needs `multiple` times its bits.
     pub(super) fn gap(&self, multiple: f64, effort: Effort, control: &Control) -> Result<Gap> {
-        // Each point, root and square root enlarges the field once, however often it is used.
+        // Each point, root and radical enlarges the field once, however often it is used.
         let mut sources: HashMap<usize, (f64, &Self)> = HashMap::new();
-        let (mut nodes, mut square_roots, mut is_known) = (0.0, 0, true);
+        let (mut nodes, mut indices, mut is_known, mut is_algebraic) = (0.0, 1.0, true, true);
         let weight = self.fold(
             |leaf| {
                 let (source, height) = match &leaf.0 {
@@ -113,19 +114,22 @@ impl Real {
                 Ok(match formula.operation {
                     Arithmetic::Sum => total + (weights.len() as f64).log2(),
                     Arithmetic::Product | Arithmetic::Reciprocal(_) => total,
-                    Arithmetic::SquareRoot(_) => {
-                        square_roots += 1;
-                        total / 2.0
+                    Arithmetic::SquareRoot(_) | Arithmetic::Call(..) => {
+                        let index = formula.operation.root_index();
+                        is_algebraic &= index.is_some();
+                        let index = f64::from(index.unwrap_or(1));
+                        indices *= index;
+                        total / index
                     }
                 })
             },
             control,
         )?;
-        if !is_known {
+        if !is_known || !is_algebraic {
             return Ok(Gap::Unknown);
         }
         let degree = sources.values().map(|source| source.0).product::<f64>();
-        let height = Height { degree: degree * 2f64.powi(square_roots), weight };
+        let height = Height { degree: degree * indices, weight };
         let bits = multiple * height.bits();
         let work = sources.values().map(|&(degree, leaf)| match &leaf.0 {
             Repr::Value(value) => value.point.work(bits),

@@ -18,6 +18,7 @@ mod eliminant;
 mod expansion;
 mod formula;
 mod fractions;
+mod functions;
 mod height;
 mod isolate;
 mod lists;

@@ -38,7 +38,7 @@ const SEEDS_TRIED: u64 = 8;
 /// ```
 ///
 /// It prints as a fraction where it is cheaply seen to be a simple one, and otherwise to the
-/// formatter's precision in significant digits (12 by default).
+/// formatter's precision in significant digits (12 by default). `{:e}` works as for an `f64`.
 ///
 /// # Cost
 /// Digits, and comparisons of different numbers, need only enclosures. An exact tie is decided by

@@ -65,6 +65,7 @@ pub struct Representation {
     pub(crate) factors: Vec<Parametrization>,
     pub(crate) form: Option<Vec<Rational>>,
     pub(crate) is_proved: bool,
+    pub(crate) is_recorded: bool,
 }
 
 /// The [example above](Representation) shows each method.
@@ -131,7 +132,7 @@ impl Representation {
     ) -> Result<Self> {
         let factors: Vec<_> = factors.into_iter().filter(|factor| factor.degree() > 0).collect();
         let whole = Parametrization::join(&factors, size, control)?;
-        Ok(Self { whole, factors, form, is_proved: control.insists_on_proof })
+        Ok(Self { whole, factors, form, is_proved: control.insists_on_proof, is_recorded: false })
     }
 
     /// What is derived from a proved representation is proved too.

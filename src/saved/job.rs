@@ -142,6 +142,7 @@ impl Saved for Job {
         };
         (job.lineage, job.is_widened) =
             (plain.lineage.iter().map(fork).collect::<Result<_>>()?, plain.widened);
+        job.is_recorded = true;
         let records =
             plain.blocks.iter().map(|state| state.read(version)).collect::<Result<Vec<_>>>()?;
         let blocks = job.problem.blocks(&[]);
@@ -208,7 +209,7 @@ impl PlainJob {
 
 impl PlainGame {
     fn new(game: &Game) -> Self {
-        let Game { title, players, strategies, payoffs } = game.clone();
+        let Game { title, players, strategies, payoffs, .. } = game.clone();
         Self {
             title,
             players,

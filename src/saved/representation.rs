@@ -89,7 +89,11 @@ impl Saved for Representation {
             && integer::scaled(&derivative, &scale) == denominator;
         require(fits, "the denominator is not a multiple of w'")?;
         let points = vec![Parametrization::new(w, denominator, numerators)];
-        Self::new(points, size, form, control).map(|read| Self { is_proved: plain.proved, ..read })
+        Self::new(points, size, form, control).map(|read| Self {
+            is_proved: plain.proved,
+            is_recorded: true,
+            ..read
+        })
     }
 }
 

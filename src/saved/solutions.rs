@@ -268,7 +268,10 @@ impl PlainSolutions {
         }
         Ok(match problem {
             Some(problem) => solutions.of(&problem),
-            None => solutions,
+            None => solutions.named_as(&Arc::new(Problem {
+                names: self.variables.clone(),
+                ..Problem::default()
+            })),
         })
     }
 }

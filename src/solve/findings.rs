@@ -119,8 +119,7 @@ impl Findings {
         let (deferred, places): (BTreeSet<_>, Vec<_>) = deferrals.unzip();
         // Merging a job solves each face with a solution again, and so comes here again.
         self.deferred.extend(places.into_iter().filter(|_| self.log.is_none()));
-        let grace = control.interruption().map(|_| Control::new().deadline_in(GRACE));
-        let control = grace.as_ref().unwrap_or(control);
+        let control = &control.or_grace(GRACE);
         for mut sample in samples {
             let is_deferred = deferred.contains(&sample.face);
             sample.piece.take_if(|_| is_deferred);

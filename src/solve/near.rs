@@ -31,15 +31,16 @@ pub(crate) fn find(
     }))
 }
 
+/// How long a near solution may take once the search for an optimum is stopped. The answer is due within a second.
+const GRACE: std::time::Duration = std::time::Duration::from_millis(200);
+
 /// A near solution for an optimum that has no point: the best that could not be proved, or any. Time may be up.
 pub(super) fn beside_optimum(
     statement: &Statement,
     unproved: Option<Vec<f64>>,
     control: &Control,
 ) -> Option<NearSolution> {
-    let late = Control::new().deadline_in(std::time::Duration::from_millis(200));
-    let (control, mut started) =
-        (if control.interruption().is_some() { &late } else { control }, statement.clone());
+    let (control, mut started) = (&control.or_grace(GRACE), statement.clone());
     unproved
         .into_iter()
         .for_each(|point| started.change(|problem| problem.start = Some(point.clone())));

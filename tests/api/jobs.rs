@@ -71,6 +71,19 @@ fn every_method_gives_the_answer_of_one_run() {
 }
 
 #[test]
+fn work_that_was_read_from_a_file_is_as_recorded() {
+    let (pcp, control) = (pcp("x in [0, 3]: x^2 - 3*x + 1; minimize x"), Control::new());
+    for wanted in [Wanted::All, Wanted::Optimum] {
+        let mut job = Job::new(&pcp, wanted).unwrap();
+        job.work(&control).unwrap();
+        let is_recorded =
+            |parts: &[Job]| merge(parts, &control).unwrap().solutions().is_as_recorded();
+        assert!(is_recorded(&saved(&job).split(2, &control).unwrap()));
+        assert!(!is_recorded(&[job]));
+    }
+}
+
+#[test]
 fn games_of_two_and_three_players_are_split() {
     let mut random = fastrand::Rng::with_seed(1);
     for strategies in [&[6, 6][..], &[2, 2, 3]] {
@@ -244,4 +257,12 @@ fn the_command_checkpoints_splits_works_and_merges() {
     assert_eq!([0, 1, 2, 1].map(|k| run(&format!("work {}", parts[k])).0), [0; 4]);
     assert_eq!(run(&format!("merge --json {} part-2.json", parts.join(" "))), expected);
     assert_eq!(run("merge part-1.json part-2-1.json").0, 4);
+
+    let says_as_recorded = |arguments: &str| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_polycp"));
+        let output = command.args(arguments.split(' ')).current_dir(&folder).output().unwrap();
+        String::from_utf8(output.stderr).unwrap().contains("as recorded, not checked again")
+    };
+    let resumable = "solve other --checkpoint fresh";
+    assert_eq!([resumable, resumable, "merge fresh"].map(says_as_recorded), [false, true, true]);
 }

@@ -1,5 +1,6 @@
 //! The crate as its users see it.
 
+mod calculus;
 #[cfg(feature = "cli")]
 mod command;
 mod control;
@@ -25,6 +26,7 @@ mod proofs;
 mod properties;
 #[cfg(feature = "serde")]
 mod saved;
+mod settings;
 mod traps;
 
 use polycp::{Pcp, Solutions};

@@ -125,6 +125,34 @@ fn through_plain_fields<T: serde::Serialize + serde::de::DeserializeOwned>(value
     from_value(saved).unwrap()
 }
 
+const AS_RECORDED: &str = "; as recorded, not checked again";
+
+#[test]
+fn what_was_read_says_that_its_completeness_is_as_recorded() {
+    let solved = pcp("x: x - 1").solutions().unwrap();
+    let mut saved = to_value(&solved).unwrap();
+    let read: Solutions = from_value(saved.clone()).unwrap();
+    assert!(read.is_as_recorded() && !solved.is_as_recorded() && read == solved);
+    assert_eq!(read.points()[0].coordinate("x"), Some(&1.into()));
+
+    saved["points"] = json!([]);
+    let emptied: Solutions = from_value(saved).unwrap();
+    assert_eq!(emptied.completeness(), polycp::Completeness::Proved);
+    assert!(emptied.to_string().starts_with("No solution (proved"));
+    assert!(emptied.to_string().ends_with(&format!("{AS_RECORDED})")));
+
+    let old: Solutions = from_value(version_1("solutions")).unwrap();
+    let first = &old.points()[0];
+    assert!(
+        old.is_as_recorded()
+            && first.coordinate(&old.variables()[0]) == first.coordinates().first()
+    );
+
+    let sparse = pcp("x: x - 1").prove().sparse_representation().unwrap();
+    assert!(!sparse.representation().is_as_recorded());
+    assert!(through_plain_fields(&sparse).representation().is_as_recorded());
+}
+
 #[test]
 fn every_kind_of_point_comes_back_without_nulls() {
     let expressions = pcp("x: sqrt(x + y) - 2; y: y^3 + 1/(1 + x) - 2; where x > 1");
@@ -144,7 +172,10 @@ fn every_kind_of_point_comes_back_without_nulls() {
         let solutions = solutions.unwrap();
         let read = through_plain_fields(&solutions);
         assert_eq!((&read, read.arguments()), (&solutions, solutions.arguments()));
-        assert_eq!(read.to_string(), solutions.to_string());
+        assert_eq!(
+            read.to_string().replace(AS_RECORDED, ""),
+            solutions.to_string().replace(AS_RECORDED, "")
+        );
         assert_eq!(through_plain_fields(&read), solutions);
     }
     for problem in [pcp(MIXED), expressions] {

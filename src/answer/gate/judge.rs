@@ -55,7 +55,7 @@ impl Accepted {
 
     pub fn into_solution(self, is_isolated: bool) -> Solution {
         let Self { sample: Sample { coordinates, face, .. }, values } = self;
-        Solution { coordinates, values, sides: face, is_isolated }
+        Solution::new(coordinates, values, face, is_isolated)
     }
 }
 
@@ -112,7 +112,7 @@ impl Judge {
         let ranges = crate::answer::location::enclosure(&coordinates, control)?;
         let verdict =
             self.verdict((&coordinates, &ranges), &sides, &value, Claim::Nothing, control)?;
-        Ok(verdict.map(|values| Solution { coordinates, values, sides, is_isolated }))
+        Ok(verdict.map(|values| Solution::new(coordinates, values, sides, is_isolated)))
     }
 
     fn verdict(

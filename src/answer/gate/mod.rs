@@ -77,7 +77,7 @@ impl Solutions {
     /// A set whose completeness is as a file has recorded it, for the reader of that file to fill.
     #[cfg(feature = "serde")]
     pub(crate) fn as_recorded(variables: Vec<String>, is_probable: bool) -> Self {
-        Self { is_probable, ..Self::blank(variables) }
+        Self { is_probable, provenance: super::Provenance::SavedSet, ..Self::blank(variables) }
     }
 }
 
@@ -90,6 +90,6 @@ impl Solution {
         sides: Vec<Side>,
         is_isolated: bool,
     ) -> Self {
-        Self { coordinates, values, sides, is_isolated }
+        Self::new(coordinates, values, sides, is_isolated)
     }
 }

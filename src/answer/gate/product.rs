@@ -86,6 +86,7 @@ impl Observed {
                 values: places.iter().map(|&(k, i)| chosen(k).values[i].clone()).collect(),
                 sides: places.iter().map(|&(k, i)| chosen(k).sides[i]).collect(),
                 is_isolated: (0..parts.len()).all(|k| chosen(k).is_isolated),
+                ..Solution::default()
             });
             let mut values: Vec<_> =
                 parts.iter().zip(&choice).map(|(part, &j)| part.values[j].iter()).collect();

@@ -29,7 +29,7 @@ impl Digits {
     pub fn in_time<T>(&self, work: impl Fn(&Control) -> Result<T>) -> Result<T> {
         match self.grace.get().map_or_else(|| work(&self.control), &work) {
             Err(Error::Interrupted(_)) => {
-                work(self.grace.get_or_init(|| Control::new().deadline_in(GRACE)))
+                work(self.grace.get_or_init(|| self.control.or_grace(GRACE)))
             }
             outcome => outcome,
         }

@@ -53,8 +53,7 @@ pub fn checkpoint(
         .into());
     }
     advance(&mut job, state, control)?;
-    let grace = control.interruption().map(|_| Control::new().deadline_in(GRACE));
-    answer(&[job], grace.as_ref().unwrap_or(control), &Digits::new(digits, control), json)
+    answer(&[job], &control.or_grace(GRACE), &Digits::new(digits, control), json)
 }
 
 pub fn split(options: &Split, bytes: &[u8], json: bool, control: &Control) -> Response {
@@ -133,6 +132,10 @@ pub fn question(bytes: &[u8], path: &Path, goal: &GoalFlags) -> Result<Job> {
 fn answer(parts: &[Job], control: &Control, digits: &Digits, json: bool) -> Response {
     // Freeing millions of numbers would only delay the exit.
     let answer = &*Box::leak(Box::new(job::merge(parts, control)?));
+    if answer.solutions().is_as_recorded() {
+        let note = "each point was checked; completeness is as recorded, not checked again";
+        _ = writeln!(std::io::stderr(), "note: {note}");
+    }
     if let Some(optimum) = answer.optimum() {
         return Ok(crate::optimal(optimum, digits, json, Instant::now())?);
     }

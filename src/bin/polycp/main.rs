@@ -148,20 +148,18 @@ fn run(arguments: &Arguments, bytes: &[u8], control: Control) -> Result<(Output,
 fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<(Output, Exit)> {
     let (digits, start) = (|| Digits::new(options.precision.digits, &control), Instant::now());
     if Game::is_nfg(bytes) {
-        let game = Game::from_bytes(bytes)?.with_distinct_labels();
+        let game = Game::from_bytes(bytes)?.with_distinct_labels().and_control(control.clone());
         let equilibria = match options {
             Solve { algebra: true, .. } => Err(Error::Invalid("--algebra is not for games".into())),
             Solve { near: true, .. } => {
                 Err(Error::Invalid("--near is not for games; use --any".into()))
             }
             Solve { goal: GoalFlags { least_norm: true, .. }, .. } => {
-                Ok(game.least_norm_equilibria_with(&control))
+                Ok(game.least_norm_equilibria())
             }
-            Solve { goal: GoalFlags { sparse: true, .. }, .. } => {
-                Ok(game.sparse_equilibria_with(&control))
-            }
-            Solve { any: true, .. } => Ok(game.first_equilibrium_with(&control)),
-            _ => Ok(game.equilibria_with(&control)),
+            Solve { goal: GoalFlags { sparse: true, .. }, .. } => Ok(game.sparse_equilibria()),
+            Solve { any: true, .. } => Ok(game.first_equilibrium()),
+            _ => Ok(game.equilibria()),
         }?;
         return match json {
             true => Ok(listed(json::equilibria(&game, &equilibria, &digits()))),

@@ -90,8 +90,7 @@ impl Perturbed {
         let Observed { mut solutions, values } =
             solver.solve(&Arc::new(perturbed), &observed.collect::<Vec<_>>());
         // Points are kept for as long as there is time for their residuals.
-        let grace = control.interruption().map(|_| Control::new().deadline_in(GRACE));
-        let (patience, mut residuals) = (grace.as_ref().unwrap_or(control), Vec::new());
+        let (patience, mut residuals) = (&control.or_grace(GRACE), Vec::new());
         let outcome = solutions.points.iter().zip(&values).try_for_each(|(point, values)| {
             patience.check()?;
             residual(problem, &a, point, values, patience).map(|residual| residuals.push(residual))
