@@ -8,7 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::FaceAlgebra;
 use super::relations::Reduction;
-use super::square::{SMALL, renumber};
+use super::square::{DENSE_UNKNOWNS, renumber};
 use crate::interval::{Ball, DOUBLE_BITS, Interval, IsolatedRoot, newton_step};
 use crate::real::{Effort, Height, Images, Point, Real, SHORT_FRACTION, address, looks_rational};
 use crate::shape::AlgebraicPoint;
@@ -146,7 +146,7 @@ impl Certified {
     ) -> Result<Option<Real>> {
         let square = self.algebra.square();
         let most = square.unknowns.len().saturating_sub(1);
-        let most = if effort == Effort::Glance { most.min(SMALL) } else { most };
+        let most = if effort == Effort::Glance { most.min(DENSE_UNKNOWNS) } else { most };
         let Some((unknowns, places)) = square.part(function.occurring(), most) else {
             return Ok(None);
         };
@@ -213,7 +213,7 @@ impl Point for Certified {
     }
 
     fn is_large(&self) -> bool {
-        self.algebra.size() > SMALL
+        self.algebra.size() > DENSE_UNKNOWNS
     }
 
     fn is_vast(&self) -> bool {

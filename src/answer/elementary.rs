@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use malachite::integer_polynomial::IntegerPolynomial;
 
-use super::square::{SMALL, Square, renumber};
+use super::square::{DENSE_UNKNOWNS, Square, renumber};
 use super::{Certified, FaceAlgebra};
 use crate::interval::{Ball, Interval, IsolatedRoot, System};
 use crate::problem::Face;
@@ -122,7 +122,7 @@ impl Point for ElementaryRoot {
     }
 
     fn is_large(&self) -> bool {
-        self.face.algebra.size() > SMALL
+        self.face.algebra.size() > DENSE_UNKNOWNS
     }
 
     fn is_vast(&self) -> bool {
@@ -143,7 +143,7 @@ impl Point for ElementaryRoot {
         {
             return Ok(Some(value.into()));
         }
-        let most = if effort == Effort::Full { usize::MAX } else { SMALL };
+        let most = if effort == Effort::Full { usize::MAX } else { DENSE_UNKNOWNS };
         let Some((unknowns, places)) = self.face.pattern().part(function.occurring(), most) else {
             return Ok(None);
         };

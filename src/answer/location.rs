@@ -7,7 +7,7 @@ use malachite::Rational;
 
 use super::isolation::Isolation;
 use super::relations::choose_square;
-use super::square::SMALL;
+use super::square::DENSE_UNKNOWNS;
 use super::{Certified, ElementaryRoot, FaceAlgebra, Piece};
 use crate::interval::{Ball, Interval, has_full_rank};
 use crate::problem::Face;
@@ -58,7 +58,8 @@ impl Location {
         control: &Control,
     ) -> Result<Vec<Self>> {
         let unknowns = Vec::from_iter(0..points.numerators.len());
-        let is_dear = points.degree() > CHEAP_DEGREE && (2..=SMALL).contains(&unknowns.len());
+        let is_dear =
+            points.degree() > CHEAP_DEGREE && (2..=DENSE_UNKNOWNS).contains(&unknowns.len());
         let mut systems = HashMap::new();
         let mut certify = |point: &Arc<AlgebraicPoint>| -> Result<_> {
             let near = point.enclose(RANK_BITS, control)?;

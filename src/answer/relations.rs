@@ -7,7 +7,7 @@ use std::sync::Arc;
 use malachite::base::num::arithmetic::traits::{Abs, Floor};
 use malachite::{Integer, Rational};
 
-use super::square::{SMALL, independent};
+use super::square::{DENSE_UNKNOWNS, independent};
 use super::{Certified, FaceAlgebra};
 use crate::interval::{Ball, has_full_rank};
 use crate::real::{
@@ -160,7 +160,7 @@ pub(super) fn choose_square(
     if equations.len() > near.len() {
         equations = independent(&equations, control)?.1;
     }
-    if equations.len() == near.len() || near.len() > SMALL {
+    if equations.len() == near.len() || near.len() > DENSE_UNKNOWNS {
         return Ok((equations.len() == near.len()).then_some([equations, Vec::new()]));
     }
     // Low degrees make the smaller system's gap wide.

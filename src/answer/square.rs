@@ -9,7 +9,7 @@ use crate::real::{Height, Point};
 use crate::{Control, Polynomial, Rational, Result};
 
 /// Up to this many unknowns, dense elimination on balls takes milliseconds.
-pub(super) const SMALL: usize = 24;
+pub(super) const DENSE_UNKNOWNS: usize = 24;
 
 /// Past this many, each further enclosure of the root takes a tenth of a second.
 const VAST: usize = 1000;
@@ -33,7 +33,7 @@ impl Square {
     }
 
     pub(super) fn is_small(&self) -> bool {
-        self.unknowns.len() <= SMALL
+        self.unknowns.len() <= DENSE_UNKNOWNS
     }
 
     pub(super) fn is_vast(&self) -> bool {

@@ -7,7 +7,7 @@ use crate::{Control, Result};
 const BATCH: usize = 8;
 
 /// Up to this size, the rows of the inverse cost least. They also give the sharpest bound.
-const SMALL: usize = 48;
+const SIZE_FOR_ROWS: usize = 48;
 
 /// The products that those rows may take before a normwise bound is tried first: some 50 ms.
 const CHEAP_PRODUCTS: usize = 200_000_000;
@@ -47,7 +47,7 @@ impl Inversion<'_> {
         } else if largest(weights) > RANGE {
             return self.of_tiny_loads();
         }
-        if size > SMALL {
+        if size > SIZE_FOR_ROWS {
             if let Some(bound) = self.by_comparison()? {
                 return Ok(Some(bound));
             }

@@ -6,7 +6,7 @@ use super::{Lu, Matrix, Pivoting, krylov, largest};
 use crate::{Control, Result};
 
 /// Up to this size, no order saves as much as finding it costs.
-const SMALL: usize = 24;
+const SIZE_WITHOUT_ORDER: usize = 24;
 
 const REFINEMENTS: usize = 3;
 
@@ -22,7 +22,7 @@ impl Ordering {
     pub fn new(pattern: &Matrix) -> Self {
         let size = pattern.height();
         let natural = || Self { order: (0..size).collect(), fills_in: false };
-        if size <= SMALL {
+        if size <= SIZE_WITHOUT_ORDER {
             return natural();
         }
         let sorted = pattern.transposed();

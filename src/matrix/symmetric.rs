@@ -15,7 +15,7 @@ use crate::sorting::Arrange;
 use crate::{Control, Error, Polynomial, Result};
 
 /// Up to this size, exact elimination is as quick as doubles.
-const SMALL: usize = 8;
+const SIZE_FOR_FRACTIONS: usize = 8;
 
 /// The products of words that exact elimination may take: a second or two.
 const BUDGET: u64 = 10_000_000;
@@ -87,11 +87,11 @@ impl Symmetric {
         };
         let dominance = self.by_dominance(&diagonal);
         if dominance == Definiteness::Definite
-            || dominance > Definiteness::Unproved && self.rows.len() > SMALL
+            || dominance > Definiteness::Unproved && self.rows.len() > SIZE_FOR_FRACTIONS
         {
             return Ok(dominance);
         }
-        if self.rows.len() > SMALL {
+        if self.rows.len() > SIZE_FOR_FRACTIONS {
             match self.in_doubles(&diagonal, control) {
                 Ok(Some(verdict)) => return Ok(verdict),
                 Ok(None) => {}

@@ -25,7 +25,7 @@ struct Phrase {
     depth: u64,
 }
 
-struct Writer<'a> {
+struct FileWriter<'a> {
     model: &'a Model,
     /// Of the variables and the parameters.
     names: HashSet<&'a str>,
@@ -58,7 +58,7 @@ impl Model {
         let mut lines = Vec::from_iter(
             self.parameters.iter().map(|(name, value)| format!("param {name} = {value}")),
         );
-        let mut writer = Writer::new(self, &roots, &mut lines)?;
+        let mut writer = FileWriter::new(self, &roots, &mut lines)?;
         for (i, name) in self.names.iter().enumerate() {
             let [lower, upper] =
                 [(0, self.bounds[i].lower(), "-inf"), (1, self.bounds[i].upper(), "inf")].map(
@@ -91,7 +91,7 @@ impl Model {
     }
 }
 
-impl<'a> Writer<'a> {
+impl<'a> FileWriter<'a> {
     /// Finds the text of each root, and adds a `let` to `lines` for each part that is shared or deep.
     fn new(model: &'a Model, roots: &[&Expression], lines: &mut Vec<String>) -> Result<Self> {
         let names = model.names.iter().chain(model.parameters.iter().map(|own| &own.0));

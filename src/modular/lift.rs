@@ -39,7 +39,7 @@ pub(crate) fn lift_traced<Input: Fingerprint + Sync, Plan: Sync>(
     learn: fn(&Input, &Field) -> Lesson<Plan>,
     replay: fn(&Input, &Plan, &Field) -> Values,
 ) -> Result<(Plan, Lifted)> {
-    let driver = Driver { primes: Primes::new(control, input), control, bound: None };
+    let driver = Lifter { primes: Primes::new(control, input), control, bound: None };
     driver.run(&|field| learn(input, field), &|plan, field| replay(input, plan, field))
 }
 
@@ -54,7 +54,7 @@ pub(crate) fn lift<Input: Fingerprint + Sync>(
     control: &Control,
     image: fn(&Input, &Field, &Control) -> Values,
 ) -> Result<Lifted> {
-    let driver = Driver { primes: Primes::new(control, input), control, bound };
+    let driver = Lifter { primes: Primes::new(control, input), control, bound };
     let learn = |field: &Field| Ok(image(input, field, control)?.map(|values| ((), values)));
     Ok(driver.run(&learn, &|(), field| image(input, field, control))?.1)
 }
@@ -62,13 +62,13 @@ pub(crate) fn lift<Input: Fingerprint + Sync>(
 /// A computation that follows its plan.
 type Replay<'a> = &'a (dyn Fn(&Field) -> Values + Sync);
 
-struct Driver<'a> {
+struct Lifter<'a> {
     primes: Primes,
     control: &'a Control,
     bound: Option<u64>,
 }
 
-impl Driver<'_> {
+impl Lifter<'_> {
     fn run<Plan: Sync>(
         mut self,
         learn: &dyn Fn(&Field) -> Lesson<Plan>,

@@ -9,7 +9,7 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 use malachite::{Integer, Rational};
 
 use super::expansion::Keep;
-use super::height::Gap;
+use super::height::ZeroGap;
 use super::number::{NUMERIC_BITS, Repr, to_the_end};
 use super::point::Effort;
 use super::ties::PATIENT_BITS;
@@ -63,13 +63,13 @@ impl Real {
             Repr::Value(_) => {}
         }
         match number.gap(2.0, Effort::Full, control)? {
-            Gap::Bits(gap) => {
+            ZeroGap::Bits(gap) => {
                 // No two fractions with denominators up to 2^gap fit in this ball.
                 let guess = simplest_in(&number.enclose_within(2 * gap + 64, control)?);
                 let is_short = guess.denominator_ref().significant_bits() <= gap + 1;
                 return Ok((is_short && self.is(&guess, Effort::Full, control)?).then_some(guess));
             }
-            Gap::TooFine => {
+            ZeroGap::TooFine => {
                 let doubled = |bits: &u64| bits.checked_mul(2).filter(|_| control.lifts_limits);
                 for bits in std::iter::successors(Some(PATIENT_BITS), doubled) {
                     if let Some(value) = self.guessed(bits, Effort::Full, control)? {
@@ -77,7 +77,7 @@ impl Real {
                     }
                 }
             }
-            Gap::Unknown => {}
+            ZeroGap::Unknown => {}
         }
         self.resolved(control)?.to_rational_with(control)
     }

@@ -74,7 +74,7 @@ fn rational_weight(value: &Rational) -> f64 {
 }
 
 /// What a number's height says about the precision that decides a question.
-pub(super) enum Gap {
+pub(super) enum ZeroGap {
     /// The B of [`Height::bits`].
     Bits(u64),
     /// It would cost more than the question is worth.
@@ -86,7 +86,7 @@ pub(super) enum Gap {
 
 impl Real {
     /// The gap, for a question that needs `multiple` times its bits.
-    pub(super) fn gap(&self, multiple: f64, effort: Effort, control: &Control) -> Result<Gap> {
+    pub(super) fn gap(&self, multiple: f64, effort: Effort, control: &Control) -> Result<ZeroGap> {
         // Each point, root and radical enlarges the field once, however often it is used.
         let mut sources: HashMap<usize, (f64, &Self)> = HashMap::new();
         let (mut nodes, mut indices, mut is_known, mut is_algebraic) = (0.0, 1.0, true, true);
@@ -126,7 +126,7 @@ impl Real {
             control,
         )?;
         if !is_known || !is_algebraic {
-            return Ok(Gap::Unknown);
+            return Ok(ZeroGap::Unknown);
         }
         let degree = sources.values().map(|source| source.0).product::<f64>();
         let height = Height { degree: degree * indices, weight };
@@ -142,7 +142,7 @@ impl Real {
             _ => WORK_BEFORE_ALGEBRA,
         };
         let is_affordable = bits <= MOST_BITS && work.sum::<f64>() + nodes * bits <= allowed;
-        Ok(if is_affordable { Gap::Bits(height.bits() as u64) } else { Gap::TooFine })
+        Ok(if is_affordable { ZeroGap::Bits(height.bits() as u64) } else { ZeroGap::TooFine })
     }
 }
 
@@ -169,7 +169,7 @@ mod tests {
             (whole, irrational) = (&whole + Integer::from(2) * &irrational, whole + irrational);
         }
         let unit = whole - Real::from(2).sqrt().unwrap() * irrational;
-        let Ok(Gap::Bits(bits)) = unit.gap(1.0, Effort::Full, &Control::new()) else {
+        let Ok(ZeroGap::Bits(bits)) = unit.gap(1.0, Effort::Full, &Control::new()) else {
             panic!("a gap")
         };
         assert!(unit > Rational::from(1) >> bits && unit < Rational::from(1) >> 127u32);

@@ -8,7 +8,7 @@ use malachite::base::polynomial::Evaluate;
 
 use super::Real;
 use super::expansion::Keep;
-use super::height::Gap;
+use super::height::ZeroGap;
 use super::number::{NUMERIC_BITS, Repr};
 use super::point::Effort;
 use crate::{Control, Error, Result, limits};
@@ -111,9 +111,9 @@ impl Real {
         }
         let (gap, most_bits) = match self.gap(1.0, effort, control)? {
             // The slack is for cancellation, which a formula may have any amount of.
-            Gap::Bits(gap) => (Some(gap as i64), 4 * gap + PATIENT_BITS),
-            Gap::TooFine if control.lifts_limits && effort == Effort::Full => (None, u64::MAX),
-            Gap::TooFine if effort > Effort::Glance => (None, PATIENT_BITS),
+            ZeroGap::Bits(gap) => (Some(gap as i64), 4 * gap + PATIENT_BITS),
+            ZeroGap::TooFine if control.lifts_limits && effort == Effort::Full => (None, u64::MAX),
+            ZeroGap::TooFine if effort > Effort::Glance => (None, PATIENT_BITS),
             _ => return Ok(None),
         };
         let mut bits = NUMERIC_BITS;

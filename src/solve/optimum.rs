@@ -28,7 +28,7 @@ const SECOND_LOOK: Duration = Duration::from_secs(2);
 const ESCAPES: usize = 4;
 
 /// What one run has shown.
-struct Outcome {
+struct CostSurvey {
     findings: Findings,
     /// The least cost at a listed point.
     attained: Option<Real>,
@@ -65,10 +65,10 @@ impl Solver<'_> {
         self.conclude(outcome, statement)
     }
 
-    fn run(self, problem: &Arc<Problem>, state: Option<&State>, stop: Option<Error>) -> Outcome {
+    fn run(self, problem: &Arc<Problem>, state: Option<&State>, stop: Option<Error>) -> CostSurvey {
         let mut findings = self.findings(problem, state);
         stop.into_iter().for_each(|reason| findings.abandon(reason));
-        let mut outcome = Outcome {
+        let mut outcome = CostSurvey {
             floor: findings.floors.handed,
             findings,
             attained: None,
@@ -86,8 +86,8 @@ impl Solver<'_> {
         outcome
     }
 
-    fn conclude(self, outcome: Outcome, statement: &Arc<Statement>) -> Result<Optimum> {
-        let Outcome { mut findings, attained, is_algebraic, escape, floor } = outcome;
+    fn conclude(self, outcome: CostSurvey, statement: &Arc<Statement>) -> Result<Optimum> {
+        let CostSurvey { mut findings, attained, is_algebraic, escape, floor } = outcome;
         let (problem, sense) =
             (Arc::clone(&findings.problem), findings.problem.sense.unwrap_or(Sense::Minimize));
         let (floor, is_stopped) = (floor.min(findings.floors.searched), findings.stop.is_some());
@@ -172,7 +172,7 @@ impl Solver<'_> {
     }
 }
 
-impl Outcome {
+impl CostSurvey {
     /// Leaves the points of the least cost that the algebra has found, unless another is better.
     fn keep_best(&mut self, control: &Control) {
         let (findings, cost) = (&mut self.findings, |sample: &Sample| {

@@ -8,7 +8,7 @@ use super::chart::CubeChart;
 use super::exclusion::Combination;
 use super::expansion::precise_cost;
 use super::form::TaylorForm;
-use super::ledger::{Account, DenseLedger, Explored, step_cost};
+use super::ledger::{Account, CellReport, DenseLedger, step_cost};
 use super::newton::Newton;
 use super::row::{MAX_LANES, has, largest, members};
 use crate::interval::Interval;
@@ -72,9 +72,9 @@ pub(super) fn explore(
     steps: u64,
     ledger: &DenseLedger,
     control: &Control,
-) -> (Explored, Vec<OpenCell>) {
+) -> (CellReport, Vec<OpenCell>) {
     if control.interruption().is_some() {
-        return (Explored::default(), vec![start.clone()]);
+        return (CellReport::default(), vec![start.clone()]);
     }
     match width(chart.places.len()) {
         8 => DenseExplorer::<8>::new(chart, steps, ledger, control).run(start),
@@ -93,7 +93,7 @@ struct DenseExplorer<'a, const W: usize> {
     expansions: u32,
     combination: Combination<W>,
     scratch: Vec<f64>,
-    explored: Explored,
+    explored: CellReport,
 }
 
 impl<'a, const W: usize> DenseExplorer<'a, W> {
@@ -111,11 +111,11 @@ impl<'a, const W: usize> DenseExplorer<'a, W> {
             expansions: 0,
             combination: Combination::new(chart.terms.len()),
             scratch: vec![0.0; chart.terms.len()],
-            explored: Explored::default(),
+            explored: CellReport::default(),
         }
     }
 
-    fn run(mut self, start: &OpenCell) -> (Explored, Vec<OpenCell>) {
+    fn run(mut self, start: &OpenCell) -> (CellReport, Vec<OpenCell>) {
         let chart = self.chart;
         let mut stack = vec![TaylorForm::<W>::new(chart, &start.cell, self.control.isa)];
         stack[0].adopt(&start.multipliers);

@@ -22,7 +22,7 @@ pub(super) struct Account {
 
 /// The results of exploring one cell.
 #[derive(Default)]
-pub(super) struct Explored {
+pub(super) struct CellReport {
     pub roots: Vec<CertifiedRoot>,
     pub unsettled: Vec<Sides>,
     charges: Vec<(Account, u64)>,
@@ -67,7 +67,7 @@ pub(super) fn step_cost(chart: &CubeChart) -> f64 {
     1.0 + (chart.terms.len() * chart.places.len()) as f64 / 1000.0
 }
 
-impl Explored {
+impl CellReport {
     pub fn charge(&mut self, account: Account, count: u64) {
         match self.charges.last_mut() {
             Some((last, steps)) if *last == account => *steps += count,
@@ -93,7 +93,7 @@ impl DenseLedger {
         (!self.is_closed(sides)).then(left)
     }
 
-    pub fn record(&mut self, explored: Explored, chart: &CubeChart, harvest: &mut Harvest) {
+    pub fn record(&mut self, explored: CellReport, chart: &CubeChart, harvest: &mut Harvest) {
         for (account, steps) in explored.charges {
             self.steps += steps;
             self.accounts.charge(account, steps, |account| account.budget(chart));

@@ -47,7 +47,7 @@ const GUESS_BITS: u64 = 256;
 const BUDGET: u64 = 5_000_000;
 
 /// Equations with this Bézout number are cheap enough for the algebra to decide a last zero.
-const CHEAP_BEZOUT: f64 = 256.0;
+const BEZOUT_FOR_A_ZERO: f64 = 256.0;
 
 struct FaceReduction<'a> {
     system: &'a System,
@@ -286,7 +286,7 @@ impl FaceReduction<'_> {
             return Ok(None);
         }
         let surplus: Vec<_> = surplus.iter().map(|&row| Arc::new(self.restricted(row))).collect();
-        if bezout_number_behind(&square, &surplus) > CHEAP_BEZOUT {
+        if bezout_number_behind(&square, &surplus) > BEZOUT_FOR_A_ZERO {
             return Ok(None);
         }
         let face = self.guess.face.clone();

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Sign;
 
-use super::rational::Graph;
+use super::rational::RationalGraph;
 use super::{Region, Simplified};
 use crate::poly::{Arithmetic, Univariate};
 use crate::{Control, Polynomial, Result};
@@ -52,7 +52,7 @@ impl Simplified<'_> {
         }
         let along = |kept| {
             region.escape_along(
-                &Graph::of_some(region.equations.iter(), region.variables(), kept),
+                &RationalGraph::of_some(region.equations.iter(), region.variables(), kept),
                 near,
                 &cost,
                 control,
@@ -67,7 +67,7 @@ impl Simplified<'_> {
 impl Region {
     fn escape_along(
         &self,
-        graph: &Graph,
+        graph: &RationalGraph,
         near: &[Rational],
         cost: &Polynomial,
         control: &Control,
@@ -130,7 +130,7 @@ impl Region {
     }
 
     /// With the dependent variables too, if it lies in the region for all large t.
-    fn completed(&self, mut curve: Vec<Quotient>, graph: &Graph) -> Option<Vec<Quotient>> {
+    fn completed(&self, mut curve: Vec<Quotient>, graph: &RationalGraph) -> Option<Vec<Quotient>> {
         for (i, quotient) in &graph.dependent {
             let [above, below] = quotient.each_ref().map(|p| p.at(&curve));
             curve[*i] =

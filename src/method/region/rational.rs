@@ -19,13 +19,13 @@ const CELL_BITS: [u32; 8] = [0, 1, 2, 4, 6, 10, 16, 32];
 const PRECISION: u64 = 96;
 
 /// Variables that are each a quotient of polynomials in the free ones and in those before them.
-pub(super) struct Graph {
+pub(super) struct RationalGraph {
     variables: usize,
     /// Each with its numerator and its denominator.
     pub dependent: Vec<(usize, [Polynomial; 2])>,
 }
 
-impl Graph {
+impl RationalGraph {
     /// Solves some of `equations` for all but `dimension` variables, if they are linear in those.
     pub fn new<'a>(
         equations: impl Iterator<Item = &'a Polynomial>,

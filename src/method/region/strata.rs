@@ -1,7 +1,7 @@
 //! Regions of positive complex dimension, cut into smooth strata that are sampled one by one.
 //! docs/proofs/infinite-sets.md shows that nothing is missed.
 
-use super::rational::Graph;
+use super::rational::RationalGraph;
 use super::{FaceSolver, Region};
 use crate::answer::Location;
 use crate::control::Random;
@@ -14,7 +14,7 @@ use crate::{Control, Error, Polynomial, Result};
 const DENSE_TERMS: f64 = 5_000.0;
 
 /// Where `minor` is not zero, the variety is smooth and these fields span its tangent space.
-struct Frame {
+struct TangentFrame {
     minor: Polynomial,
     tangents: Vec<Vec<Polynomial>>,
 }
@@ -45,7 +45,7 @@ impl FaceSolver<'_> {
             self.explore(inactive, goal)?;
             return self.explore(region.with_equations([inequality]), goal);
         }
-        let frame = Frame::new(&region, &basis, self.control)?;
+        let frame = TangentFrame::new(&region, &basis, self.control)?;
         let mut rest = vec![frame.minor.clone()];
         if let Some(function) = self.minimized(&region, goal) {
             self.critical_points_of(&function, &region, &basis, &frame)?;
@@ -81,14 +81,19 @@ impl FaceSolver<'_> {
     /// A point in each connected component of the frame's part of the region: the critical points
     /// of a function that grows without bound towards infinity and towards every boundary.
     /// Returns whether there is any.
-    fn sample(&mut self, region: &Region, basis: &GroebnerBasis, frame: &Frame) -> Result<bool> {
+    fn sample(
+        &mut self,
+        region: &Region,
+        basis: &GroebnerBasis,
+        frame: &TangentFrame,
+    ) -> Result<bool> {
         let mut barriers = region.all_positive();
         barriers.extend((frame.minor.degree() > 0).then(|| frame.minor.clone()));
         barriers.iter_mut().for_each(|barrier| *barrier = barrier.cheaply_square_free());
         let points = self.critical_points_of_barrier(region, basis, frame, &barriers)?;
         let (known, dimension) = (self.samples.len(), frame.tangents.len());
         let equations = region.equations.iter().chain(basis.polynomials());
-        let graph = Graph::new(equations, region.variables(), dimension);
+        let graph = RationalGraph::new(equations, region.variables(), dimension);
         for mut point in points {
             if let Some(graph) = &graph
                 && let Some(near) = graph.neighbour(&point, &barriers, self.control)?
@@ -108,7 +113,7 @@ impl FaceSolver<'_> {
         &self,
         region: &Region,
         basis: &GroebnerBasis,
-        frame: &Frame,
+        frame: &TangentFrame,
         barriers: &[Polynomial],
     ) -> Result<Vec<Location>> {
         let shifted = |p: &Polynomial| p.renamed(|i| i + barriers.len());
@@ -145,7 +150,7 @@ impl FaceSolver<'_> {
         function: &Polynomial,
         region: &Region,
         basis: &GroebnerBasis,
-        frame: &Frame,
+        frame: &TangentFrame,
     ) -> Result<()> {
         let equations = frame
             .tangents
@@ -195,7 +200,7 @@ impl Region {
     }
 }
 
-impl Frame {
+impl TangentFrame {
     /// Bareiss's elimination on the Jacobian, for as long as a pivot lies outside the ideal.
     fn new(region: &Region, basis: &GroebnerBasis, control: &Control) -> Result<Self> {
         let count = region.variables();
