@@ -54,6 +54,7 @@
 //! in these pages is Hieu, Iusem, Schmölling and Takeda, *Univariate Representations of Solutions to
 //! Generic Polynomial Complementarity Problems* (arXiv:2410.21810).
 
+mod collecting;
 mod control;
 mod error;
 pub mod limits;

@@ -8,13 +8,14 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use crate::Result;
+use crate::collecting::Collect;
 
 /// `task` on each of `items`.
 pub(crate) fn map<'a, T: Sync, R: Send>(
     items: &'a [T],
     task: impl Fn(&'a T) -> R + Sync,
 ) -> Vec<R> {
-    let slots = Vec::from_iter(items.iter().map(|_| Mutex::new(None)));
+    let slots = items.iter().map(|_| Mutex::new(None)).collect_vec();
     for_each(items.len(), &|k| {
         let result = task(&items[k]);
         *slots[k].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
@@ -22,7 +23,7 @@ pub(crate) fn map<'a, T: Sync, R: Send>(
     slots
         .into_iter()
         .filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner))
-        .collect()
+        .collect_vec()
 }
 
 /// [`map`], which starts no more tasks once one has failed.
@@ -35,7 +36,7 @@ pub(crate) fn try_map<'a, T: Sync, R: Send>(
     map(items, |item| (!has_failed.load(Ordering::Relaxed)).then(|| attempt(item)))
         .into_iter()
         .flatten()
-        .collect()
+        .try_collect_vec()
 }
 
 #[inline(never)]

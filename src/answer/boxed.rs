@@ -7,6 +7,7 @@ use malachite::base::rounding_modes::RoundingMode;
 use malachite::{Integer, Natural};
 
 use super::{Certified, FaceAlgebra};
+use crate::collecting::Collect;
 use crate::interval::{Ball, Interval, IsolatedRoot, certify, has_full_rank, newton_step};
 use crate::problem::Face;
 use crate::real::Point;
@@ -50,7 +51,7 @@ impl FaceAlgebra {
         edges: &[Edge],
         control: &Control,
     ) -> Result<Option<Arc<Certified>>> {
-        let balls: Vec<_> = edges.iter().map(Edge::ball).collect();
+        let balls = edges.iter().map(Edge::ball).collect_vec();
         if !self.square().is_small()
             && let Some(root) = self.certify_sparsely(&balls, control)?
         {
@@ -69,8 +70,8 @@ impl FaceAlgebra {
         balls: &[Ball],
         control: &Control,
     ) -> Result<Option<Arc<Certified>>> {
-        let edges: Vec<_> = balls.iter().map(Ball::doubles).collect();
-        let guess: Vec<_> = edges.iter().map(|edge| edge.low.midpoint(edge.high)).collect();
+        let edges = balls.iter().map(Ball::doubles).collect_vec();
+        let guess = edges.iter().map(|edge| edge.low.midpoint(edge.high)).collect_vec();
         if !guess.iter().all(|x| x.is_finite()) {
             return Ok(None);
         }
@@ -90,9 +91,8 @@ impl FaceAlgebra {
         for bits in BOX_BITS.into_iter().take(if self.square().is_small() { usize::MAX } else { 2 })
         {
             let balls = point.enclose(bits + 64, control)?;
-            let edges: Vec<_> =
-                coordinates.iter().map(|&i| Edge::around(&balls[i], bits)).collect();
-            let own = || coordinates.iter().map(|&i| balls[i].clone()).collect::<Vec<_>>();
+            let edges = coordinates.iter().map(|&i| Edge::around(&balls[i], bits)).collect_vec();
+            let own = || coordinates.iter().map(|&i| balls[i].clone()).collect_vec();
             // A small system's box holds no other zero. The sparse certificate has its own region.
             let is_same =
                 |root: &Arc<Certified>| self.square().is_small() || root.root.isolates(&own());
@@ -131,7 +131,7 @@ impl BoxedRoot {
         Ok(Some(Self {
             system: Arc::clone(system),
             face: vec![Side::Inside; balls.len()],
-            doubles: doubles.collect(),
+            doubles: doubles.collect_vec(),
             enclosure,
             precision,
         }))
@@ -171,7 +171,7 @@ impl IsolatedRoot for BoxedRoot {
         let hull = self.enclosure.iter().zip(point).map(|(a, b)| {
             Ball::between(&a.lower().min(b.lower()), &a.upper().max(b.upper()), self.precision)
         });
-        let (square, hull) = (self.system.square(), hull.collect::<Vec<_>>());
+        let (square, hull) = (self.system.square(), hull.collect_vec());
         has_full_rank(&square.equations, &square.unknowns, &hull, self.precision, &Control::new())
             == Ok(true)
     }

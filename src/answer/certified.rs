@@ -9,6 +9,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use super::FaceAlgebra;
 use super::relations::Reduction;
 use super::square::{DENSE_UNKNOWNS, renumber};
+use crate::collecting::Collect;
 use crate::interval::{Ball, DOUBLE_BITS, Interval, IsolatedRoot, newton_step};
 use crate::real::{Effort, Height, Images, Point, Real, SHORT_FRACTION, address, looks_rational};
 use crate::shape::AlgebraicPoint;
@@ -82,7 +83,7 @@ impl Certified {
         let bits = if self.is_large() { DOUBLE_BITS } else { f64::MANTISSA_DIGITS.into() };
         let balls = self.root.enclose(bits, control)?;
         let doubles = balls.iter().map(Ball::doubles);
-        Ok(self.doubles.get_or_init(|| doubles.collect()))
+        Ok(self.doubles.get_or_init(|| doubles.collect_vec()))
     }
 
     /// The closest bounds on the coordinates that are at hand.
@@ -117,8 +118,8 @@ impl Certified {
             for point in points {
                 control.check()?;
                 let balls = point.enclose(bits, control)?;
-                let image: Vec<_> =
-                    coordinates.iter().map(|x| Ball::evaluate(x, &balls, bits)).collect();
+                let image =
+                    coordinates.iter().map(|x| Ball::evaluate(x, &balls, bits)).collect_vec();
                 if self.root.isolates(&image) {
                     return Ok((Arc::clone(known.get_or_init(|| Arc::clone(point))), coordinates));
                 }
@@ -164,7 +165,7 @@ impl Certified {
                 .bound(i)
                 .map_or_else(|| ball.clone(), |value| Ball::rational(value, precision))
         });
-        let start: Vec<_> = start.collect();
+        let start = start.collect_vec();
         let size = start.iter().map(Ball::size_exponent).fold(0, i64::max);
         let is_fine = |ball: &Ball| ball.error_exponent() + (bits - bits / 8) as i64 <= size;
         let step = newton_step(&square.equations, &square.unknowns, &start, precision, control)?;

@@ -4,6 +4,7 @@
 //! each component has a listed point. So it is enough that those points agree.
 
 use super::{Piece, Solutions};
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::matrix::Echelon;
 use crate::problem::support;
@@ -39,7 +40,7 @@ impl Solutions {
         let Some((first, others)) = self.points.split_first().filter(|_| is_proved) else {
             return Ok(Vec::new());
         };
-        let mut candidates = Vec::from_iter(0..self.variables.len());
+        let mut candidates = (0..self.variables.len()).collect_vec();
         // Doubles tell nearly all differences, so they go first, and exact ties last.
         for point in others {
             keep(&mut candidates, |i| {
@@ -89,14 +90,13 @@ impl Solutions {
                 });
             }
         }
-        let alone = Vec::from_iter(
-            piece
-                .equations
-                .iter()
-                .map(Polynomial::occurring)
-                .filter(|own| own.len() == 1)
-                .flatten(),
-        );
+        let alone = piece
+            .equations
+            .iter()
+            .map(Polynomial::occurring)
+            .filter(|own| own.len() == 1)
+            .flatten()
+            .collect_vec();
         keep(candidates, |i| {
             let is_finite = |rest: Polynomial| rest.occurring().iter().all(|j| alone.contains(j));
             Ok(is_still(i)
@@ -111,6 +111,6 @@ impl Solutions {
 /// A test that is past a limit counts as failed.
 fn keep(candidates: &mut Vec<usize>, test: impl Fn(usize) -> Result<bool>) -> Result<()> {
     let kept = candidates.iter().map(|&i| unless_too_hard(test(i).map(|holds| holds.then_some(i))));
-    *candidates = kept.filter_map(Result::transpose).collect::<Result<_>>()?;
+    *candidates = kept.filter_map(Result::transpose).try_collect_vec()?;
     Ok(())
 }

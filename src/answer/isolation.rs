@@ -8,6 +8,7 @@ use malachite::base::num::basic::traits::One;
 
 use super::Piece;
 use super::location::Sample;
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::interval::has_full_rank;
 use crate::problem::{Conditions, support};
@@ -69,7 +70,7 @@ impl Singular {
         let control = control.seeking_proof();
         let ideal = Ideal::derived(self.generators.clone(), self.variables.len(), &control);
         let generators = ideal.saturated(&self.minor)?.generators;
-        let equations = generators.iter().map(|g| g.after(&self.variables)).collect();
+        let equations = generators.iter().map(|g| g.after(&self.variables)).collect_vec();
         let certainty = if control.wants_proof() { Isolation::Proved } else { Isolation::Probable };
         Ok(self.closure.get_or_init(|| (equations, certainty)))
     }
@@ -123,7 +124,7 @@ impl Stratum {
     /// `definitions` determines one more inside variable.
     pub fn embedded(&self, kept: &[usize], definitions: &[Polynomial]) -> Arc<Self> {
         let renamed =
-            |list: &[Polynomial]| list.iter().map(|p| p.renamed(|k| kept[k])).collect::<Vec<_>>();
+            |list: &[Polynomial]| list.iter().map(|p| p.renamed(|k| kept[k])).collect_vec();
         let singular =
             self.singular.as_ref().map(|Singular { generators, minor, variables, .. }| {
                 Singular::new(generators.clone(), minor.clone(), renamed(variables))
@@ -140,7 +141,7 @@ impl Stratum {
     /// Stands in for the strata of a piece that was not cut into any.
     fn whole(piece: &Piece, face: &Conditions<'_>) -> Self {
         Self {
-            equations: piece.equations.iter().map(Polynomial::cheaply_square_free).collect(),
+            equations: piece.equations.iter().map(Polynomial::cheaply_square_free).collect_vec(),
             nonnegative: piece.inequalities.clone(),
             positive: [piece.positive.clone(), face.clearances()].concat(),
             codimension: piece.equations.len(),
@@ -197,7 +198,7 @@ fn is_regular(
 ) -> Result<bool> {
     let (variables, wanted) = (support(face), tight.len() + codimension);
     let balls = sample.coordinates.iter().map(|x| x.enclose(RANK_BITS, control));
-    let point = balls.collect::<Result<Vec<_>>>()?;
+    let point = balls.try_collect_vec()?;
     let are_independent =
         |list: &[Polynomial]| has_full_rank(list, &variables, &point, RANK_BITS, control);
     for equation in equations {

@@ -9,6 +9,7 @@ use super::isolation::Isolation;
 use super::relations::choose_square;
 use super::square::DENSE_UNKNOWNS;
 use super::{Certified, ElementaryRoot, FaceAlgebra, Piece};
+use crate::collecting::Collect;
 use crate::interval::{Ball, Interval, has_full_rank};
 use crate::problem::Face;
 use crate::real::Point;
@@ -57,7 +58,7 @@ impl Location {
         equations: &[Polynomial],
         control: &Control,
     ) -> Result<Vec<Self>> {
-        let unknowns = Vec::from_iter(0..points.numerators.len());
+        let unknowns = (0..points.numerators.len()).collect_vec();
         let is_dear =
             points.degree() > CHEAP_DEGREE && (2..=DENSE_UNKNOWNS).contains(&unknowns.len());
         let mut systems = HashMap::new();
@@ -79,7 +80,7 @@ impl Location {
             let root = if is_dear { certify(&point)? } else { None };
             Ok(root.map_or(Self::Algebraic(point), Self::Certified))
         });
-        locations.collect()
+        locations.try_collect_vec()
     }
 
     /// Close doubles around the coordinates of a root, which also shows that its refinement works.
@@ -90,7 +91,7 @@ impl Location {
                 .enclose(f64::MANTISSA_DIGITS.into(), &Control::new())?
                 .iter()
                 .map(Ball::doubles)
-                .collect()),
+                .collect_vec()),
             _ => Ok(Vec::new()),
         }
     }
@@ -107,7 +108,7 @@ impl Location {
 
 impl Sample {
     pub fn new(location: Location, embedding: &Embedding, face: Face, dimension: usize) -> Self {
-        let coordinates = embedding.iter().map(|x| location.value(x)).collect();
+        let coordinates = embedding.iter().map(|x| location.value(x)).collect_vec();
         Self {
             location,
             embedding: Arc::clone(embedding),
@@ -140,7 +141,7 @@ impl Sample {
         let range = |x: &Arc<Polynomial>| {
             x.as_variable().map_or_else(|| Interval::evaluate(x, |i| ranges[i]), |i| ranges[i])
         };
-        Ok(self.embedding.iter().map(range).collect())
+        Ok(self.embedding.iter().map(range).collect_vec())
     }
 
     /// An isolated point whose location has the problem's own coordinates.
@@ -159,5 +160,8 @@ impl Sample {
 }
 
 pub(super) fn enclosure(point: &[Real], control: &Control) -> Result<Vec<Interval>> {
-    point.iter().map(|x| x.doubles(control).map(|(low, high)| Interval { low, high })).collect()
+    point
+        .iter()
+        .map(|x| x.doubles(control).map(|(low, high)| Interval { low, high }))
+        .try_collect_vec()
 }

@@ -1,5 +1,6 @@
 //! How the variables, and functions of them, change across a convex set of solutions.
 
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::{Polynomial, Real};
 use malachite::Rational;
@@ -12,7 +13,7 @@ pub(crate) struct Motion(pub Vec<Option<Polynomial>>);
 impl Motion {
     /// All that is known is which variables are still.
     pub fn of_still(is_still: impl Iterator<Item = bool>) -> Self {
-        Self(is_still.map(|is_still| is_still.then(Polynomial::default)).collect())
+        Self(is_still.map(|is_still| is_still.then(Polynomial::default)).collect_vec())
     }
 
     pub fn is_still(&self, variable: usize) -> bool {
@@ -22,7 +23,8 @@ impl Motion {
     /// The change of a function from `point`, if it is a linear form in the parameters too.
     pub fn change(&self, function: &Polynomial, point: &[Real]) -> Option<Polynomial> {
         let moves = |term: &&(Monomial, Rational)| term.0.powers().any(|(i, _)| !self.is_still(i));
-        let moving = Polynomial { terms: function.terms.iter().filter(moves).cloned().collect() };
+        let moving =
+            Polynomial { terms: function.terms.iter().filter(moves).cloned().collect_vec() };
         let rest = moving.specialize(|i| point[i].known_rational().filter(|_| self.is_still(i)));
         // The variables of the point come after the parameters, and have to cancel.
         let along = |(j, slope): (usize, Polynomial)| {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::display::table;
+use crate::collecting::Collect;
 
 /// A point of doubles that exactly solves f + a, for an a that is proved to be tiny. It is no solution,
 /// and there need not be one near it: a model with rounded data often has none.
@@ -62,11 +63,11 @@ impl fmt::Display for NearSolution {
         )?;
         table(
             f,
-            &Vec::from_iter(
-                self.printed
-                    .iter()
-                    .map(|(i, name)| vec![name.clone(), format!("{:?}", self.coordinates[*i])]),
-            ),
+            &self
+                .printed
+                .iter()
+                .map(|(i, name)| vec![name.clone(), format!("{:?}", self.coordinates[*i])])
+                .collect_vec(),
         )
     }
 }
@@ -106,9 +107,9 @@ impl fmt::Display for Diagnosis {
             .iter()
             .map(|(function, part)| format!("{part} in {function} has no value at the start"));
         let misses =
-            Vec::from_iter(self.misses.iter().map(|(name, miss)| format!("{name} ({miss:.1e})")));
+            self.misses.iter().map(|(name, miss)| format!("{name} ({miss:.1e})")).collect_vec();
         let misses = (!misses.is_empty())
             .then(|| format!("the largest residuals are in {}", misses.join(", ")));
-        f.write_str(&Vec::from_iter(undefined.chain(misses)).join("; "))
+        f.write_str(&undefined.chain(misses).collect_vec().join("; "))
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Motion;
 use super::isolation::Stratum;
+use crate::collecting::Collect;
 use crate::problem::{Conditions, support};
 use crate::{Polynomial, Side};
 
@@ -122,7 +123,7 @@ impl Piece {
                 .filter(|p| p.degree() > 0)
                 .map(|p| if are_equations { p.monic().primitive() } else { p.primitive() });
             let mut seen = HashSet::new();
-            tidied.filter(|p| seen.insert(p.clone())).collect()
+            tidied.filter(|p| seen.insert(p.clone())).collect_vec()
         };
         let Conditions { face, equations, inequalities, positive, .. } = conditions;
         let lists = [tidy(equations, true), tidy(inequalities, false), tidy(positive, false)];

@@ -9,6 +9,7 @@ use malachite::{Integer, Rational};
 
 use super::square::{DENSE_UNKNOWNS, independent};
 use super::{Certified, FaceAlgebra};
+use crate::collecting::Collect;
 use crate::interval::{Ball, has_full_rank};
 use crate::real::{
     Effort, Images, NUMERIC_BITS, Point, Real, SHORT_FRACTION, looks_rational, simple_guess,
@@ -75,7 +76,7 @@ impl Certified {
             return Ok(None);
         }
         let equations = square.equations.iter().map(|e| control.check().map(|()| e.after(&images)));
-        let mut equations: Vec<_> = equations.collect::<Result<_>>()?;
+        let mut equations = equations.try_collect_vec()?;
         equations.retain(|e| !e.is_zero());
         if equations.iter().any(|e| e.degree() == 0) {
             return Ok(None);
@@ -84,7 +85,7 @@ impl Certified {
                 .is_image(&images, None, control)?
                 .then_some(Reduction { images, root: None }));
         }
-        let near: Vec<_> = kept.iter().map(|&i| balls[i].rounded_copy(NUMERIC_BITS)).collect();
+        let near = kept.iter().map(|&i| balls[i].rounded_copy(NUMERIC_BITS)).collect_vec();
         let Some([chosen, surplus]) = choose_square(equations, &near, control)? else {
             return Ok(None);
         };
@@ -112,7 +113,7 @@ impl Certified {
             if own.len() == theirs.len() && own.iter().zip(&*theirs).all(agree) {
                 let same =
                     |i| self.algebra.bound(i).cloned().map_or(Polynomial::variable(i), Into::into);
-                Some((0..own.len()).map(same).collect())
+                Some((0..own.len()).map(same).collect_vec())
             } else {
                 let mut sizes = Sizes::default();
                 theirs.iter().enumerate().for_each(|(i, ball)| sizes.insert(ball, i));
@@ -146,7 +147,7 @@ impl Certified {
     ) -> Result<bool> {
         let source = source.map(|point| point.enclose(NUMERIC_BITS, control)).transpose()?;
         let image = |x| Ball::evaluate(x, source.as_deref().unwrap_or_default(), NUMERIC_BITS);
-        Ok(self.root.isolates(&images.iter().map(image).collect::<Vec<_>>()))
+        Ok(self.root.isolates(&images.iter().map(image).collect_vec()))
     }
 }
 
@@ -166,7 +167,7 @@ pub(super) fn choose_square(
     // Low degrees make the smaller system's gap wide.
     equations.arrange_by_key(Polynomial::degree);
     let (unknowns, mut chosen, mut surplus) =
-        (Vec::from_iter(0..near.len()), Vec::new(), Vec::new());
+        ((0..near.len()).collect_vec(), Vec::new(), Vec::new());
     for equation in equations {
         chosen.push(equation);
         if chosen.len() > near.len()

@@ -1,6 +1,7 @@
 //! One point of a solution set.
 
 use super::VariableNames;
+use crate::collecting::Collect;
 use crate::problem::support;
 use crate::real::to_the_end;
 use crate::{Control, Polynomial, Real, Result, Side};
@@ -42,7 +43,7 @@ impl Solution {
 
     /// The nearest doubles to the coordinates.
     pub fn to_f64(&self) -> Vec<f64> {
-        self.coordinates.iter().map(Real::to_f64).collect()
+        self.coordinates.iter().map(Real::to_f64).collect_vec()
     }
 
     /// The exact value of a polynomial at the point. It takes time in proportion to the terms, and
@@ -118,7 +119,7 @@ impl Solution {
     pub fn degenerate_pairs(&self) -> Vec<usize> {
         (0..self.sides.len())
             .filter(|&i| self.sides[i] != Side::Inside && self.values[i].is_zero())
-            .collect()
+            .collect_vec()
     }
 
     /// Whether the point is established to be isolated in its set, as each of a finite set is. In

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::{Certified, FaceAlgebra};
+use crate::collecting::Collect;
 use crate::matrix::Echelon;
 use crate::real::{Height, Point};
 use crate::{Control, Polynomial, Rational, Result};
@@ -42,7 +43,7 @@ impl Square {
 
     /// The equations with the unknowns numbered from 0.
     pub fn renumbered(&self) -> Vec<Polynomial> {
-        self.equations.iter().map(|e| renumber(e, &self.unknowns)).collect()
+        self.equations.iter().map(|e| renumber(e, &self.unknowns)).collect_vec()
     }
 
     pub(super) fn height(&self) -> Height {
@@ -99,7 +100,7 @@ impl Square {
             }
         }
         let part = Vec::from_iter(part);
-        let places = part.iter().map(|i| matching[i]).collect();
+        let places = part.iter().map(|i| matching[i]).collect_vec();
         Some((part, places))
     }
 
@@ -117,7 +118,7 @@ impl Square {
             return Ok(root.clone());
         }
         let part = Arc::new(FaceAlgebra::free(
-            places.iter().map(|&k| renumber(&self.equations[k], unknowns)).collect(),
+            places.iter().map(|&k| renumber(&self.equations[k], unknowns)).collect_vec(),
         ));
         let root = part.certify_around(point, unknowns, control)?.map(|found| found.1);
         Ok(known().entry(unknowns.to_vec()).or_insert(root).clone())
@@ -125,10 +126,10 @@ impl Square {
 
     /// A perfect matching by augmenting paths. A regular Jacobian has one.
     fn match_unknowns(&self) -> Option<HashMap<usize, usize>> {
-        let occurring: Vec<_> = self.equations.iter().map(Polynomial::occurring).collect();
+        let occurring = self.equations.iter().map(Polynomial::occurring).collect_vec();
         // Complementarity pairs most unknowns with a function in which they occur.
         let paired = |(k, i): (usize, &usize)| occurring[k].binary_search(i).is_ok().then_some(*i);
-        let mut own: Vec<_> = self.unknowns.iter().enumerate().map(paired).collect();
+        let mut own = self.unknowns.iter().enumerate().map(paired).collect_vec();
         let mut matching: HashMap<_, _> =
             own.iter().enumerate().filter_map(|(k, unknown)| Some(((*unknown)?, k))).collect();
         for start in 0..own.len() {

@@ -1,5 +1,6 @@
 //! Long lists of names, made short by their common beginnings.
 
+use crate::collecting::Collect;
 use std::collections::HashMap;
 
 /// Up to this many names of one stem are written out.
@@ -19,13 +20,15 @@ pub(super) fn by_stems<'a>(names: impl Iterator<Item = (&'a str, bool)>) -> Stri
         stems[place].1.extend(is_marked.then_some(name));
         stems[place].2 += 1;
     }
-    let mut texts = Vec::from_iter(stems.iter().filter(|stem| !stem.1.is_empty()).map(
-        |(stem, marked, all)| match marked.len() {
+    let mut texts = stems
+        .iter()
+        .filter(|stem| !stem.1.is_empty())
+        .map(|(stem, marked, all)| match marked.len() {
             ..=NAMES_SHOWN => marked.join(", "),
             count if count == *all => format!("{stem}… (all {all})"),
             count => format!("{stem}… ({count} of {all})"),
-        },
-    ));
+        })
+        .collect_vec();
     if texts.len() > STEMS_SHOWN {
         texts.truncate(STEMS_SHOWN);
         texts.push("and more".into());

@@ -8,6 +8,7 @@ use malachite::{Integer, Natural, Rational};
 
 use super::square::renumber;
 use super::{Piece, Solutions};
+use crate::collecting::Collect;
 use crate::limits::{self, Limit};
 use crate::matrix::{Cone, Cuts, Space};
 use crate::poly::arithmetic::signed_numerator;
@@ -85,8 +86,8 @@ impl Solutions {
             }
             row
         };
-        let axis = |i| (0..=inside.len()).map(|j| Integer::from(i == j)).collect();
-        let mut cone = Cone::whole(&Lattice, (0..=inside.len()).map(axis).collect());
+        let axis = |i| (0..=inside.len()).map(|j| Integer::from(i == j)).collect_vec();
+        let mut cone = Cone::whole(&Lattice, (0..=inside.len()).map(axis).collect_vec());
         for equation in piece.equations() {
             cone.remove_line(&row(equation), control)?;
         }
@@ -110,7 +111,7 @@ impl Solutions {
                     .unwrap_or_default(),
             };
             let list = if *weight == 0 { &mut rays } else { &mut vertices };
-            list.push((0..bounds.len()).map(coordinate).collect::<Vec<_>>());
+            list.push((0..bounds.len()).map(coordinate).collect_vec());
             limits::COORDINATES.check(list.len() * bounds.len())?;
         }
         vertices.arrange();
@@ -131,7 +132,7 @@ impl Space for Lattice {
     }
 
     fn negated(&self, vector: &Vec<Integer>) -> Vec<Integer> {
-        vector.iter().map(|x| -x).collect()
+        vector.iter().map(|x| -x).collect_vec()
     }
 
     /// Scaled to coprime integers.
@@ -142,7 +143,7 @@ impl Space for Lattice {
         _: &Cuts,
     ) -> Result<Vec<Integer>> {
         let (a, b) = (dot(row, positive), dot(row, other));
-        let mut sum: Vec<_> = positive.iter().zip(other).map(|(p, o)| &a * o - &b * p).collect();
+        let mut sum = positive.iter().zip(other).map(|(p, o)| &a * o - &b * p).collect_vec();
         let content =
             Integer::from(sum.iter().fold(Natural::ZERO, |g, x| g.gcd(x.unsigned_abs_ref())));
         if content > 1 {

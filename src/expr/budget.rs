@@ -8,6 +8,7 @@ use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Natural, Rational};
 
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::poly::arithmetic::try_power;
 use crate::sorting::Arrange;
@@ -89,7 +90,7 @@ impl Budget {
 
     /// The sum of polynomials that have been counted as terms already.
     pub fn total(&mut self, summands: Vec<Polynomial>) -> Result<Polynomial> {
-        let terms: Vec<_> = summands.into_iter().flat_map(|summand| summand.terms).collect();
+        let terms = summands.into_iter().flat_map(|summand| summand.terms).collect_vec();
         self.spend_beyond(FREE_STEPS, terms.iter().map(|term| 4 * length(&term.0)).sum())?;
         self.sum(terms)
     }

@@ -8,6 +8,7 @@ use malachite::Rational;
 use super::graph::Vertex;
 use super::view::{Roots, View};
 use super::{Budget, Extremum, Function, Graph, Node, Term};
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 use crate::{Polynomial, Result};
 
@@ -138,7 +139,7 @@ impl Builder {
             return Ok(terms);
         }
         let mut values =
-            operands.into_iter().map(|terms| self.budget.sum(terms)).collect::<Result<Vec<_>>>()?;
+            operands.into_iter().map(|terms| self.budget.sum(terms)).try_collect_vec()?;
         let mut last = || values.pop().unwrap_or_default();
         let value = match operator {
             Operator::Extremum(which) => self.node(Node::Extremum(*which, values)),

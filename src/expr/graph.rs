@@ -7,6 +7,7 @@ use malachite::Rational;
 
 use super::Elementary;
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::poly::nearest_double;
 
 /// A longer name is cut short, since names hold one another and could double at each level.
@@ -68,7 +69,9 @@ impl Graph {
     /// With 0 in place of each node that only the values `dropped` need, and not those `kept`.
     pub fn without(&self, dropped: &[&Polynomial], kept: &[&Polynomial]) -> Self {
         let is_dropped = self.needed(dropped, vec![false; self.vertices.len()]);
-        self.keeping(&self.needed(kept, is_dropped.iter().map(|is_dropped| !is_dropped).collect()))
+        self.keeping(
+            &self.needed(kept, is_dropped.iter().map(|is_dropped| !is_dropped).collect_vec()),
+        )
     }
 
     /// With 0 in place of each node that these values do not need.
@@ -78,12 +81,12 @@ impl Graph {
 
     fn keeping(&self, is_kept: &[bool]) -> Self {
         let blank = Vertex { node: Arc::new(Node::Sum(Polynomial::default())), at: 0, label: None };
-        let mut vertices = Vec::from_iter(
-            self.vertices
-                .iter()
-                .zip(is_kept)
-                .map(|(vertex, &is_kept)| if is_kept { vertex } else { &blank }.clone()),
-        );
+        let mut vertices = self
+            .vertices
+            .iter()
+            .zip(is_kept)
+            .map(|(vertex, &is_kept)| if is_kept { vertex } else { &blank }.clone())
+            .collect_vec();
         vertices.truncate(is_kept.iter().rposition(|&is_kept| is_kept).map_or(0, |last| last + 1));
         Self { variables: self.variables, vertices }
     }

@@ -2,6 +2,7 @@
 
 use super::{Graph, Node};
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::poly::arithmetic::terms_of_power;
 
 /// Problems with up to this many variables are for the dense search and the algebra, which expand.
@@ -64,7 +65,7 @@ impl Graph {
                 .vertices
                 .iter()
                 .map(|vertex| vertex.label.is_some() && matches!(*vertex.node, Node::Sum(_)))
-                .collect(),
+                .collect_vec(),
             Sharing::UnderPowers => {
                 let pays = self.kept(Sharing::WhereItPays, usage, rows);
                 self.nodes()
@@ -73,13 +74,13 @@ impl Graph {
                     .map(|((node, usage), pays)| {
                         pays || usage.highest_power > 1 && matches!(node, Node::Sum(_))
                     })
-                    .collect()
+                    .collect_vec()
             }
             Sharing::WhereItPays if self.variables > FEW_VARIABLES => {
                 let gains = self.gains(usage);
                 let terms: usize = self.polynomials(rows).map(|p| p.terms().len()).sum();
                 let pays = gains.iter().sum::<f64>() > LEAST_GAIN.max(LEAST_GROWTH * terms as f64);
-                if pays { gains.iter().map(|&gain| gain > 0.0).collect() } else { none }
+                if pays { gains.iter().map(|&gain| gain > 0.0).collect_vec() } else { none }
             }
             _ => none,
         }

@@ -9,6 +9,7 @@ use malachite::base::num::arithmetic::traits::{Abs, CheckedRoot, Floor, Reciproc
 use malachite::base::num::conversion::traits::ExactFrom;
 
 use super::{Budget, Elementary, Exponent, Extremum, Graph, Helper, Node, Operation, Sharing};
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 use crate::{Error, Polynomial, Result, limits};
 
@@ -69,7 +70,7 @@ impl Graph {
             {
                 view.add(node, is_kept, usage.terms)?;
             }
-            rows.iter().map(|row| view.rewrite(row)).collect::<Result<Vec<_>>>()
+            rows.iter().map(|row| view.rewrite(row)).try_collect_vec()
         };
         let rows = rewritten().map_err(|error| Refusal {
             error,
@@ -77,7 +78,7 @@ impl Graph {
         })?;
         let mut helpers = Vec::from_iter(view.helpers);
         helpers.arrange_by_key(|helper| helper.1);
-        Ok((helpers.into_iter().map(|helper| helper.0).collect(), rows))
+        Ok((helpers.into_iter().map(|helper| helper.0).collect_vec(), rows))
     }
 }
 
@@ -106,11 +107,8 @@ impl View {
     }
 
     pub fn lift(&mut self, node: &Node) -> Result<Polynomial> {
-        let mut arguments = node
-            .arguments()
-            .iter()
-            .map(|argument| self.rewrite(argument))
-            .collect::<Result<Vec<_>>>()?;
+        let mut arguments =
+            node.arguments().iter().map(|argument| self.rewrite(argument)).try_collect_vec()?;
         self.current = self.images.len();
         match node {
             Node::Sum(_) => Ok(arguments.swap_remove(0)),
@@ -149,8 +147,7 @@ impl View {
 
     fn reciprocal(&mut self, b: Polynomial) -> Result<Polynomial> {
         let Some((monomial, leading)) = b.terms().next() else { return Err(Error::DivisionByZero) };
-        let (factor, powers) =
-            (leading.reciprocal(), monomial.powers().take(2).collect::<Vec<_>>());
+        let (factor, powers) = (leading.reciprocal(), monomial.powers().take(2).collect_vec());
         let inverse = match (b.terms.len(), &powers[..]) {
             (1, []) => return Ok(factor.into()),
             // All powers of one variable share a helper.

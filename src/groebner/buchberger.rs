@@ -11,6 +11,7 @@ use malachite::{Integer, Natural, Rational};
 use super::monomials::{Id, Monomials};
 use super::pairs::{CriticalPair, CriticalPairs, Lead};
 use super::{Ideal, staircase};
+use crate::collecting::Collect;
 use crate::order::{Monomial, Order};
 use crate::poly::arithmetic::signed_numerator;
 use crate::sorting::Arrange;
@@ -89,7 +90,8 @@ impl<'a> Buchberger<'a> {
         for (monomial, element) in leads {
             if !self.pairs.minimal.iter().any(|old| self.table.divides(old.monomial, monomial)) {
                 let terms = forms.elements[element as usize].iter();
-                let terms = terms.map(|(m, c)| (plain(&mut self.table, *m), c.clone())).collect();
+                let terms =
+                    terms.map(|(m, c)| (plain(&mut self.table, *m), c.clone())).collect_vec();
                 self.insert(terms, 0)?;
             }
         }
@@ -123,7 +125,7 @@ impl<'a> Buchberger<'a> {
             let terms = &self.elements[lead.polynomial as usize];
             self.polynomial_of(terms, &Rational::from(&terms[0].1))
         };
-        self.minimal().iter().map(monic).collect()
+        self.minimal().iter().map(monic).collect_vec()
     }
 
     /// A polynomial congruent to `polynomial` that no element reduces. Horner's rule in the last
@@ -165,7 +167,7 @@ impl<'a> Buchberger<'a> {
             let shift = self.table.quotient(lcm, members[0].monomial);
             let first = self.elements[members[0].polynomial as usize].iter();
             let mut terms =
-                first.map(|(m, c)| (self.table.product(*m, shift), c.clone())).collect();
+                first.map(|(m, c)| (self.table.product(*m, shift), c.clone())).collect_vec();
             self.cancel(&mut terms, 0, members[1])?;
             self.insert(terms, self.batch.0)?;
         }
@@ -286,7 +288,7 @@ impl<'a> Buchberger<'a> {
             .primitive()
             .terms()
             .map(|(m, c)| (self.table.insert(m), signed_numerator(c)))
-            .collect();
+            .collect_vec();
         terms.arrange_by(|a, b| self.table.compare(b.0, a.0));
         terms
     }

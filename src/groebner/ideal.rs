@@ -2,6 +2,7 @@
 
 use super::buchberger::Buchberger;
 use super::{F4, GroebnerBasis, basis, radical, staircase};
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::limits::Limit;
 use crate::modular::{Field, lift_traced};
@@ -37,8 +38,8 @@ pub struct Ideal {
 impl Ideal {
     /// The ideal of `generators`, in the variables up to the last that occurs. See [`Ideal`].
     pub fn new(generators: impl IntoIterator<Item = Polynomial>) -> Self {
-        let generators: Vec<_> =
-            generators.into_iter().filter(|g| !g.is_zero()).map(|g| g.primitive()).collect();
+        let generators =
+            generators.into_iter().filter(|g| !g.is_zero()).map(|g| g.primitive()).collect_vec();
         Self {
             variables: generators.iter().map(Polynomial::variable_count).max().unwrap_or(0),
             generators,

@@ -2,6 +2,7 @@
 
 use super::buchberger::{Buchberger, homogenized};
 use super::{F4, Ideal, radical, staircase};
+use crate::collecting::Collect;
 use crate::modular::Primes;
 use crate::order::{Monomial, Order};
 use crate::{Polynomial, Result, limits};
@@ -24,7 +25,7 @@ impl Ideal {
         // Monic elements with finitely many standard monomials let no root escape to infinity
         // modulo a prime, so the count there is an upper bound.
         let parts = parts.iter().filter(|part| !part.is_zero()).map(Polynomial::primitive);
-        let generators: Vec<_> = basis.polynomials().into_iter().chain(parts).collect();
+        let generators = basis.polynomials().into_iter().chain(parts).collect_vec();
         let leading = self.leading_modulo_a_prime(&generators)?;
         Ok(leading
             .and_then(|leading| staircase::count(&leading, self.variables, distinct))

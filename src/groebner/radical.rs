@@ -4,6 +4,7 @@
 use super::Ideal;
 use super::buchberger::Buchberger;
 use super::quotient::{Quotient, QuotientPlan};
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::modular::{Field, Lanes, lift_traced};
 use crate::order::{Monomial, Order};
@@ -49,7 +50,7 @@ fn proved_parts(ideal: &Ideal) -> Result<Vec<Polynomial>> {
             && minimal.len() == ideal.variables
         {
             let smaller = |p: &Polynomial| Some(square_free(p)).filter(|s| s.degree() < p.degree());
-            return Ok(minimal.iter().filter_map(smaller).collect());
+            return Ok(minimal.iter().filter_map(smaller).collect_vec());
         }
         attempt.control = attempt.control.reseeded();
     }
@@ -63,7 +64,9 @@ pub(super) fn repeated_parts(
     basis: &mut Buchberger<'_>,
 ) -> Result<Option<Vec<Polynomial>>> {
     let repeated = confirmed(ideal, Eliminants::Repeated, basis)?;
-    repeated.map(|list| list.iter().map(|p| basis.remainder(&square_free(p))).collect()).transpose()
+    repeated
+        .map(|list| list.iter().map(|p| basis.remainder(&square_free(p))).try_collect_vec())
+        .transpose()
 }
 
 fn square_free(polynomial: &Polynomial) -> Polynomial {
@@ -97,7 +100,7 @@ fn lifted(ideal: &Ideal, wanted: Eliminants) -> Result<Vec<Polynomial>> {
         let monomials = (0..length as u32).map(|exponent| Monomial::power(variable, exponent));
         Polynomial::from_terms(monomials.zip(&mut coefficients))
     };
-    Ok(plan.into_iter().flat_map(|plan| plan.1).map(polynomial).collect())
+    Ok(plan.into_iter().flat_map(|plan| plan.1).map(polynomial).collect_vec())
 }
 
 /// `None` for the whole ring.

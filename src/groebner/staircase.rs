@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::collecting::Collect;
 use crate::limits::Limit;
 use crate::order::Monomial;
 use crate::sorting::Arrange;
@@ -17,7 +18,7 @@ pub(super) fn standard_monomials(
         return Err(Error::NotZeroDimensional);
     }
     let mut standard = Vec::new();
-    let mut frontier = BTreeSet::from([Monomial::default()]);
+    let mut frontier = [Monomial::default()].into_iter().collect_ordered::<BTreeSet<_>>();
     while let Some(monomial) = frontier.pop_first() {
         if !leading.iter().any(|lead| lead.divides(&monomial)) {
             // Each monomial is reached once, through its last variable.
@@ -67,9 +68,9 @@ pub(super) fn dimension(
         match missed.first() {
             _ if least >= fewest => {}
             None => fewest = least,
-            Some(shortest) => {
-                stack.extend(shortest.powers().map(|(i, _)| &chosen | &BTreeSet::from([i])))
-            }
+            Some(shortest) => stack.extend(
+                shortest.powers().map(|(i, _)| chosen.iter().copied().chain([i]).collect_ordered()),
+            ),
         }
     }
     Ok(variables.checked_sub(fewest))

@@ -1,6 +1,7 @@
 //! Gaussian elimination on enclosures of a Jacobian, at any precision.
 
 use super::Ball;
+use crate::collecting::Collect;
 use crate::{Control, Polynomial, Result};
 
 /// A row of an echelon form, with the column of its pivot.
@@ -57,7 +58,7 @@ fn gradient(
     control: &Control,
 ) -> Result<Vec<Ball>> {
     let entry = |&i: &usize| Ball::try_evaluate(&f.derivative(i), point, precision, control);
-    variables.iter().map(entry).collect()
+    variables.iter().map(entry).try_collect_vec()
 }
 
 /// `None` unless each row gets a pivot, among the first `columns`, that is certainly not zero.

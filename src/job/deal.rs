@@ -1,5 +1,6 @@
 //! Dealing the pending work of a state to the parts of a split.
 
+use crate::collecting::Collect;
 use crate::solve::State;
 use crate::sorting::Arrange;
 
@@ -8,7 +9,7 @@ pub(super) fn deal(state: &State, count: usize, first: usize) -> Vec<State> {
     let blank = State { settled: state.settled.clone(), best: state.best, ..State::default() };
     let mut parts = vec![blank; count];
     parts[0] = State { open: Vec::new(), waiting: Vec::new(), ..state.clone() };
-    let mut by_size: Vec<_> = (0..state.open.len()).collect();
+    let mut by_size = (0..state.open.len()).collect_vec();
     by_size.arrange_by(|&a, &b| state.open[b].share.total_cmp(&state.open[a].share));
     let mut turns = (0..count).chain((0..count).rev()).cycle().map(|turn| (first + turn) % count);
     let mut owners = vec![0; state.open.len()];

@@ -6,6 +6,7 @@ use std::fmt;
 use super::{Job, lineage};
 use crate::Optimum;
 use crate::answer::Provenance;
+use crate::collecting::Collect;
 use crate::model::Equilibria;
 use crate::solve::State;
 use crate::{Control, Error, Interruption, Result, Solutions};
@@ -38,20 +39,19 @@ pub fn merge(parts: &[Job], control: &Control) -> Result<Answer> {
             k + 1
         )));
     }
-    let finished: Vec<_> =
-        parts.iter().filter(|part| part.is_finished()).map(|part| &part.lineage[..]).collect();
-    let states = Vec::from_iter((0..first.states.len()).map(|block| findings(parts, block)));
+    let finished =
+        parts.iter().filter(|part| part.is_finished()).map(|part| &part.lineage[..]).collect_vec();
+    let states = (0..first.states.len()).map(|block| findings(parts, block)).collect_vec();
     let (solver, is_complete) = (first.solver(control), lineage::cover(&finished));
     let is_recorded = parts.iter().any(|part| part.is_recorded);
     let provenance = if is_recorded { Provenance::SavedJobs } else { Provenance::Solved };
     if let Some((statement, _)) = &first.objective {
         // The cells of a part that is missing may hold any cost.
-        let is_covered =
-            lineage::cover(&Vec::from_iter(parts.iter().map(|part| &part.lineage[..])));
+        let is_covered = lineage::cover(&parts.iter().map(|part| &part.lineage[..]).collect_vec());
         let own = || parts.iter().map(|part| &part.states[0]);
         let is_known = is_covered && own().all(|state| state.waiting.is_empty());
         let open = if is_known {
-            own().flat_map(|state| &state.open).cloned().collect()
+            own().flat_map(|state| &state.open).cloned().collect_vec()
         } else {
             State::whole(&first.problem).open
         };
@@ -68,8 +68,10 @@ pub fn merge(parts: &[Job], control: &Control) -> Result<Answer> {
     let mut found = solver.solve_from(&first.problem, &[], &states);
     found.solutions.provenance = provenance;
     if !is_complete {
-        let distinct =
-            BTreeMap::from_iter(parts.iter().map(|part| (&part.lineage, part.share_done())));
+        let distinct = parts
+            .iter()
+            .map(|part| (&part.lineage, part.share_done()))
+            .collect_ordered::<BTreeMap<_, _>>();
         found.solutions.abandon(Interruption::Unfinished.into());
         found.solutions.share_done = Some(distinct.values().sum::<f64>().min(1.0));
     }
@@ -83,9 +85,9 @@ pub fn merge(parts: &[Job], control: &Control) -> Result<Answer> {
 fn findings(parts: &[Job], block: usize) -> State {
     let states = || parts.iter().map(|part| &part.states[block]);
     State {
-        roots: states().flat_map(|state| &state.roots).cloned().collect(),
-        wanted: states().flat_map(|state| &state.wanted).cloned().collect(),
-        probable: states().flat_map(|state| &state.probable).cloned().collect(),
+        roots: states().flat_map(|state| &state.roots).cloned().collect_vec(),
+        wanted: states().flat_map(|state| &state.wanted).cloned().collect_ordered(),
+        probable: states().flat_map(|state| &state.probable).cloned().collect_ordered(),
         is_left_to_merging: states().any(|state| state.is_left_to_merging),
         ..State::default()
     }

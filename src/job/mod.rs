@@ -25,6 +25,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::expr::Sharing;
 use crate::method::Zone;
@@ -188,7 +189,7 @@ impl Job {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn place(&self) -> Vec<(usize, usize)> {
-        self.lineage.iter().map(|branch| (branch.index, branch.count)).collect()
+        self.lineage.iter().map(|branch| (branch.index, branch.count)).collect_vec()
     }
 
     /// Whether both answer for the same work on the same question, however far each has come.
@@ -218,7 +219,7 @@ impl Job {
                 .for_each(|(part, own)| part.states.push(own));
         }
         let split =
-            Random::new(0, parts.iter().map(Self::pending_fingerprint).collect::<Vec<_>>()).word();
+            Random::new(0, parts.iter().map(Self::pending_fingerprint).collect_vec()).word();
         parts
             .iter_mut()
             .enumerate()
@@ -242,7 +243,8 @@ impl Job {
 
     pub(crate) fn of(problem: Problem, game: Option<Game>, wanted: Wanted) -> Self {
         let problem = Arc::new(problem);
-        let states = problem.blocks(&[]).iter().map(|block| State::whole(&block.problem)).collect();
+        let states =
+            problem.blocks(&[]).iter().map(|block| State::whole(&block.problem)).collect_vec();
         Self {
             problem,
             game,
@@ -265,26 +267,24 @@ impl Job {
     /// Two splits whose parts have the same pending work started from the same ground, so their
     /// parts may be mixed.
     fn pending_fingerprint(&self) -> u64 {
-        let letters = |face: &Face| Vec::from_iter(face.iter().map(|&side| side as u32));
+        let letters = |face: &Face| face.iter().map(|&side| side as u32).collect_vec();
         let words = |zone: &Zone| {
             let ends =
                 zone.ranges.iter().flat_map(|range| [range.low, range.high]).map(f64::to_bits);
             let sides = zone.sides.iter().map(|sides| u64::from(sides.0));
-            Vec::from_iter(
-                ends.chain(sides).chain([zone.owner]).chain(zone.bookmark.iter().copied()),
-            )
+            ends.chain(sides).chain([zone.owner]).chain(zone.bookmark.iter().copied()).collect_vec()
         };
         let pending = self.states.iter().map(|state| {
             // A part skips a settled face, since the first of its split holds what was found there.
             let settled =
-                Vec::from_iter(state.settled.iter().map(|(owner, face)| (owner, letters(face))));
+                state.settled.iter().map(|(owner, face)| (owner, letters(face))).collect_vec();
             (
-                Vec::from_iter(state.open.iter().map(words)),
-                Vec::from_iter(state.waiting.iter().map(letters)),
+                state.open.iter().map(words).collect_vec(),
+                state.waiting.iter().map(letters).collect_vec(),
                 settled,
             )
         });
-        Random::new(0, pending.collect::<Vec<_>>()).word()
+        Random::new(0, pending.collect_vec()).word()
     }
 
     pub(crate) fn solver<'a>(&self, control: &'a Control) -> Solver<'a> {

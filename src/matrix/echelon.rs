@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Height;
 
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::{Control, Polynomial, Result};
 
@@ -91,7 +92,7 @@ impl Echelon {
     }
 
     fn kernel(mut self, count: usize, control: &Control) -> Result<Option<Vec<Polynomial>>> {
-        let mut images: Vec<_> = (0..count).map(Polynomial::variable).collect();
+        let mut images = (0..count).map(Polynomial::variable).collect_vec();
         // In increasing order, each row holds only variables whose images are final.
         for (monomial, row) in &self.rows {
             control.check()?;

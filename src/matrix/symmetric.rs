@@ -10,6 +10,7 @@ use malachite::base::rounding_modes::RoundingMode;
 
 use super::echelon::cost;
 use super::{Matrix, largest, least_eigenvalue};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::sorting::Arrange;
 use crate::{Control, Error, Polynomial, Result};
@@ -40,7 +41,7 @@ impl Symmetric {
     /// A + A', for the matrix A with these entries. Those at one place add up.
     pub fn doubled(entries: impl IntoIterator<Item = (usize, usize, Rational)>) -> Self {
         let both = entries.into_iter().flat_map(|(i, j, a)| [(j, i, a.clone()), (i, j, a)]);
-        let mut entries: Vec<_> = both.collect();
+        let mut entries = both.collect_vec();
         entries.arrange_by_key(|entry| (entry.0, entry.1));
         entries.dedup_by(|next, kept| {
             let alike = (next.0, next.1) == (kept.0, kept.1);
@@ -154,10 +155,10 @@ impl Symmetric {
     /// Symmetric elimination, the shortest row first.
     fn by_elimination(&self, control: &Control) -> Result<Definiteness> {
         let local = |row: &[(usize, Rational)]| {
-            row.iter().map(|(j, a)| (self.place(*j), a.clone())).collect()
+            row.iter().map(|(j, a)| (self.place(*j), a.clone())).collect_ordered()
         };
         let mut rows: Vec<BTreeMap<usize, Rational>> =
-            self.rows.iter().map(|row| local(&row.1)).collect();
+            self.rows.iter().map(|row| local(&row.1)).collect_vec();
         let mut queue = BTreeSet::new();
         queue.extend(rows.iter().map(BTreeMap::len).zip(0..));
         let (mut verdict, mut spent) = (Definiteness::Definite, 0);

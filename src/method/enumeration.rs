@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Harvest, Pace, Search, Zone};
+use crate::collecting::Collect;
 use crate::problem::{FaceWalk, Goal, Problem};
 use crate::{Control, Result};
 
@@ -46,7 +47,7 @@ impl Search for Enumeration {
             return Ok(Harvest::default());
         };
         let most = if pace == Pace::Dividing { 1 } else { FACES_PER_ROUND };
-        let faces: Vec<_> = walk.by_ref().take(most).collect();
+        let faces = walk.by_ref().take(most).collect_vec();
         self.current = (faces.len() == most).then_some((zone, walk));
         Ok(Harvest { faces, ..Harvest::default() })
     }
@@ -59,7 +60,7 @@ impl Search for Enumeration {
                 ..zone.clone()
             })
         });
-        self.waiting.iter().cloned().chain(rest).collect()
+        self.waiting.iter().cloned().chain(rest).collect_vec()
     }
 
     fn resume(&mut self, zones: &[Zone]) {
@@ -71,7 +72,7 @@ impl Search for Enumeration {
                     .weights()
                     .rev()
                     .map(|w| w as u64)
-                    .collect(),
+                    .collect_vec(),
             };
             let share = zone.share / weights.len() as f64;
             self.waiting.extend(weights.into_iter().map(|weight| Zone {

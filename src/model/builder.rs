@@ -2,6 +2,7 @@
 
 use super::expression::{Condition, Expression, ExpressionOperator};
 use super::lowering::Lowering;
+use crate::collecting::Collect;
 use crate::control::{Settings, settings_methods};
 use crate::expr::{Builder, Sharing};
 use crate::problem::Sense;
@@ -165,7 +166,7 @@ impl Model {
     /// but a limit are `Invalid`.
     pub fn to_pcp(&self) -> Result<Pcp> {
         let parameters = self.parameters.iter().map(|own| &own.0);
-        check_names(&Vec::from_iter(self.names.iter().chain(parameters).cloned()))?;
+        check_names(&self.names.iter().chain(parameters).cloned().collect_vec())?;
         let functions = self.functions()?;
         let is_constant = self.parameters.is_empty() && self.moving_bounds.is_empty();
         let statement = if is_constant { self.lowered() } else { self.read_as_file(&functions) };
@@ -191,7 +192,7 @@ impl Model {
         let functions = functions.into_iter().zip(&self.names).map(|(function, name)| {
             function.ok_or_else(|| Error::Invalid(format!("{name} has no function")))
         });
-        functions.collect()
+        functions.try_collect_vec()
     }
 
     fn lowered(&self) -> Result<Statement> {

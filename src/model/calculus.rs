@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use malachite::Rational;
 
 use super::expression::{Expression, ExpressionOperator, parts};
+use crate::collecting::Collect;
 use crate::expr::{Extremum, Function, Operator};
 use crate::{Error, Polynomial, Result};
 
@@ -82,7 +83,7 @@ impl Expression {
                     changed
                         .iter()
                         .any(Option::is_some)
-                        .then(|| Self::apply(*operator, operands.collect()))
+                        .then(|| Self::apply(*operator, operands.collect_vec()))
                 }
                 _ => (part.symbol() == Some(symbol)).then(|| value.clone()),
             });
@@ -96,7 +97,7 @@ impl Expression {
         let (symbol, mut results) = (variable.symbol().ok_or_else(neither)?, HashMap::new());
         for part in parts(&[self]) {
             let operands = part.0.operands.iter().map(|operand| results.get(&operand.address()));
-            if let Some(result) = rule(part, symbol, &Vec::from_iter(operands)) {
+            if let Some(result) = rule(part, symbol, &operands.collect_vec()) {
                 results.insert(part.address(), result);
             }
         }
@@ -116,7 +117,7 @@ impl Expression {
             let slope = slope?;
             Some(self.partial(operator, k).map_or_else(|| slope.clone(), |factor| factor * slope))
         });
-        Some(Vec::from_iter(terms))
+        Some(terms.collect_vec())
             .filter(|terms| !terms.is_empty())
             .map(|terms| terms.into_iter().sum())
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use malachite::{Integer, Rational};
 
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::expr::{Extremum, Function, Operator};
 use crate::problem::Relation;
 
@@ -182,7 +183,7 @@ impl Expression {
 /// Each part of some expressions once, after its operands.
 pub(super) fn parts<'a>(roots: &[&'a Expression]) -> Vec<&'a Expression> {
     let (mut parts, mut seen) = (Vec::new(), HashSet::new());
-    let mut stack = Vec::from_iter(roots.iter().rev().map(|&root| (root, false)));
+    let mut stack = roots.iter().rev().map(|&root| (root, false)).collect_vec();
     while let Some((part, is_ready)) = stack.pop() {
         if is_ready {
             parts.push(part);
@@ -336,7 +337,7 @@ impl Neg for &Expression {
 
 impl<T: Into<Expression>> std::iter::Sum<T> for Expression {
     fn sum<I: Iterator<Item = T>>(summands: I) -> Self {
-        Self::apply(Operator::Sum, summands.map(Into::into).collect())
+        Self::apply(Operator::Sum, summands.map(Into::into).collect_vec())
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Model;
 use super::expression::{Expression, ExpressionOperator, parts};
+use crate::collecting::Collect;
 use crate::expr::{Extremum, FUNCTIONS, Operator, Sharing};
 use crate::problem::{Relation, Statement};
 use crate::{Error, Result, limits};
@@ -55,9 +56,11 @@ impl Model {
         roots.extend(self.conditions.iter().map(|condition| &condition.difference));
         roots.extend(self.objective.iter().map(|objective| &objective.1));
 
-        let mut lines = Vec::from_iter(
-            self.parameters.iter().map(|(name, value)| format!("param {name} = {value}")),
-        );
+        let mut lines = self
+            .parameters
+            .iter()
+            .map(|(name, value)| format!("param {name} = {value}"))
+            .collect_vec();
         let mut writer = FileWriter::new(self, &roots, &mut lines)?;
         for (i, name) in self.names.iter().enumerate() {
             let [lower, upper] =
@@ -126,7 +129,7 @@ impl<'a> FileWriter<'a> {
     }
 
     fn phrase(&mut self, part: &Expression) -> Result<Phrase> {
-        let operands = Vec::from_iter(part.0.operands.iter().map(|operand| self.take(operand)));
+        let operands = part.0.operands.iter().map(|operand| self.take(operand)).collect_vec();
         Ok(match &part.0.operator {
             ExpressionOperator::Number(value) if *value < 0 => {
                 Phrase::new(value.to_string(), Binding::Sum)

@@ -2,6 +2,7 @@
 
 use malachite::Rational;
 
+use crate::collecting::Collect;
 use crate::control::{Settings, settings_methods};
 use crate::text::nfg::{numbered, profile_count};
 use crate::{Error, Result, limits};
@@ -60,8 +61,8 @@ impl Game {
         let what = ["the number of strategy profiles", "the number of payoffs at a profile"];
         Ok(Self {
             title: String::new(),
-            players: (1..=strategies.len()).map(|i| format!("Player {i}")).collect(),
-            strategies: strategies.iter().map(|&count| numbered(count)).collect(),
+            players: (1..=strategies.len()).map(|i| format!("Player {i}")).collect_vec(),
+            strategies: strategies.iter().map(|&count| numbered(count)).collect_vec(),
             payoffs: flatten(rows(payoffs)?, shape, what)?,
             settings: Settings::default(),
         })
@@ -128,7 +129,7 @@ fn rows(
     let (mut rows, mut total) = (Vec::new(), 0);
     for row in table {
         let row = row.into_iter().take(limits::PAYOFFS.maximum() as usize + 1);
-        let row: Vec<_> = row.map(Into::into).collect();
+        let row = row.map(Into::into).collect_vec();
         total += row.len().max(1);
         limits::PAYOFFS.check(total)?;
         rows.push(row);
@@ -140,7 +141,7 @@ fn rows(
 fn flatten(rows: Vec<Vec<Rational>>, shape: [usize; 2], what: [&str; 2]) -> Result<Vec<Rational>> {
     Error::check_size(what[0], shape[0], rows.len())?;
     rows.iter().try_for_each(|row| Error::check_size(what[1], shape[1], row.len()))?;
-    Ok(rows.into_iter().flatten().collect())
+    Ok(rows.into_iter().flatten().collect_vec())
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ use super::sets::set_methods;
 use crate::answer::VariableNames;
 use crate::answer::display::{counted, repeated, table, tuple};
 use crate::answer::gate::Observed;
+use crate::collecting::Collect;
 use crate::problem::{Goal, Problem};
 use crate::solve::Solver;
 use crate::{Bounds, Control, Rational, Real, Result, Solutions};
@@ -148,9 +149,9 @@ impl Game {
         let equilibrium = |point: &[Real], payoffs| {
             let mut rest = point.iter().cloned();
             let probabilities =
-                strategies.iter().map(|own| rest.by_ref().take(own.len()).collect());
+                strategies.iter().map(|own| rest.by_ref().take(own.len()).collect_vec());
             Equilibrium {
-                probabilities: probabilities.collect(),
+                probabilities: probabilities.collect_vec(),
                 payoffs,
                 coordinates: point.to_vec(),
                 names: names.clone(),
@@ -158,23 +159,24 @@ impl Game {
         };
         let points = solutions.points().iter().zip(values);
         let points =
-            points.map(|(point, payoffs)| equilibrium(point.coordinates(), payoffs)).collect();
+            points.map(|(point, payoffs)| equilibrium(point.coordinates(), payoffs)).collect_vec();
         let vertex = |point: Vec<Rational>| {
-            let face = Vec::from_iter(point.iter().map(|p| Bounds::default().side_of(p)));
+            let face = point.iter().map(|p| Bounds::default().side_of(p)).collect_vec();
             let expected = solutions
                 .problem
                 .iter()
                 .flat_map(|problem| &problem.game)
                 .flat_map(|game| game.expected(&face));
-            let payoffs = expected.map(|payoff| payoff.at(&point).into()).collect();
-            equilibrium(&Vec::from_iter(point.into_iter().map(Real::from)), payoffs)
+            let payoffs = expected.map(|payoff| payoff.at(&point).into()).collect_vec();
+            equilibrium(&point.into_iter().map(Real::from).collect_vec(), payoffs)
         };
-        let component =
-            |vertices: Vec<_>| control.check().map(|()| vertices.into_iter().map(vertex).collect());
+        let component = |vertices: Vec<_>| {
+            control.check().map(|()| vertices.into_iter().map(vertex).collect_vec())
+        };
         let has_extreme =
             goal == Goal::All && players.len() == 2 && solutions.stopped_by().is_none();
         let extreme = has_extreme.then(|| {
-            extreme::components(&solutions, control)?.into_iter().map(component).collect()
+            extreme::components(&solutions, control)?.into_iter().map(component).try_collect_vec()
         });
         Equilibria { points, solutions, extreme, players, strategies }
     }
@@ -246,11 +248,10 @@ impl Equilibria {
         let rows =
             self.players.iter().zip(&self.strategies).zip(payoffs).map(|((name, own), payoff)| {
                 let played = own.iter().zip(probabilities.by_ref()).filter(|(_, p)| *p != "0");
-                let mixture: Vec<_> =
-                    played.map(|(s, p)| format!("{}: {p}", printable(s))).collect();
+                let mixture = played.map(|(s, p)| format!("{}: {p}", printable(s))).collect_vec();
                 vec![printable(name), format!("payoff {payoff}"), mixture.join(", ")]
             });
-        table(f, &Vec::from_iter(rows))
+        table(f, &rows.collect_vec())
     }
 
     /// The extreme equilibria as fractions in full. Those of a finite set are its points.
@@ -275,7 +276,7 @@ impl Equilibria {
         for ((point, component), k) in members.zip(1..) {
             write!(f, "\nExtreme equilibrium {k}, in component {component}")?;
             let fractions = point.numbers().filter_map(Real::known_rational);
-            self.write_table(f, &Vec::from_iter(fractions.map(ToString::to_string)))?;
+            self.write_table(f, &fractions.map(ToString::to_string).collect_vec())?;
         }
         Ok(())
     }
@@ -297,7 +298,7 @@ impl fmt::Display for Equilibria {
 
 impl fmt::Display for Equilibrium {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mixtures: Vec<_> = self.probabilities.iter().map(|own| tuple(f, own)).collect();
+        let mixtures = self.probabilities.iter().map(|own| tuple(f, own)).collect_vec();
         f.write_str(&mixtures.join(", "))
     }
 }

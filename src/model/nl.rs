@@ -1,5 +1,6 @@
 //! Models from Pyomo, JuMP and AMPL.
 
+use crate::collecting::Collect;
 use crate::text::nl;
 use crate::{Completeness, Error, Pcp, Real, Result, Solutions, Status};
 use crate::{Optimality, Optimum};
@@ -92,9 +93,11 @@ impl NlFile {
     /// 400 if the work was stopped, and 500 if the model was refused.
     pub fn sol(&self, answer: &Result<Solutions>, message: &str) -> String {
         let point = answer.as_ref().ok().and_then(|solutions| solutions.points().first());
-        let values = Vec::from_iter(
-            point.into_iter().flat_map(|point| point.coordinates()).map(Real::close_double),
-        );
+        let values = point
+            .into_iter()
+            .flat_map(|point| point.coordinates())
+            .map(Real::close_double)
+            .collect_vec();
         self.sol_with(&values, code(answer), message)
     }
 
@@ -106,10 +109,9 @@ impl NlFile {
         let near = || {
             optimum.solutions().near().map(|near| near.coordinates().to_vec()).unwrap_or_default()
         };
-        let values = optimum
-            .points()
-            .first()
-            .map_or_else(near, |best| best.coordinates().iter().map(Real::close_double).collect());
+        let values = optimum.points().first().map_or_else(near, |best| {
+            best.coordinates().iter().map(Real::close_double).collect_vec()
+        });
         let code = match optimum.status() {
             Optimality::Optimal => 0,
             Optimality::Unattained => 100,
@@ -132,7 +134,7 @@ impl NlFile {
         let header = &self.0.header;
         // A blank line would end the message.
         let message = message.lines().map(str::trim).filter(|line| !line.is_empty());
-        let mut lines: Vec<String> = message.map(Into::into).collect();
+        let mut lines: Vec<String> = message.map(Into::into).collect_vec();
         lines.extend([String::new(), "Options".into()]);
         // A tolerance is announced by counting two more options.
         lines.push((header.options.len() + 2 * header.tolerance.iter().len()).to_string());

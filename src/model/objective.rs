@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lowering::Lowering;
 use super::{Expression, Game};
+use crate::collecting::Collect;
 use crate::expr::Builder;
 use crate::problem::{Objective, Sense, Statement};
 use crate::{Control, Optimum, Pcp, Polynomial, Result};
@@ -69,8 +70,12 @@ impl Game {
         let (game, players) = (self.problem(), self.players.len());
         let mut problem =
             game.game.as_ref().map(|payoffs| payoffs.with_free_payoffs()).unwrap_or_default();
-        problem.names =
-            game.names.iter().cloned().chain((1..=players).map(|k| format!("payoff{k}"))).collect();
+        problem.names = game
+            .names
+            .iter()
+            .cloned()
+            .chain((1..=players).map(|k| format!("payoff{k}")))
+            .collect_vec();
         // Every equilibrium meets these conditions, which only spare the search an infinite range.
         for k in 0..players {
             let own = || self.payoffs.iter().skip(k).step_by(players);

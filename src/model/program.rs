@@ -8,6 +8,7 @@ use crate::Optimum;
 use crate::answer::VariableNames;
 use crate::answer::display::{number, tuple};
 use crate::answer::gate::Observed;
+use crate::collecting::Collect;
 use crate::control::{Settings, settings_methods};
 use crate::problem::Goal;
 use crate::problem::{Problem, Relation, Statement};
@@ -152,7 +153,7 @@ impl Program {
     pub fn feasible_set(&self) -> Result<Pcp> {
         limits::VARIABLES.check(self.size())?;
         let mut problem = Problem::new(vec![Polynomial::default(); self.size()]);
-        problem.bounds = (0..self.size()).map(|i| self.range(i)).collect();
+        problem.bounds = (0..self.size()).map(|i| self.range(i)).collect_vec();
         self.equalities.iter().for_each(|h| problem.selection.require(h.clone(), Relation::Equal));
         self.inequalities
             .iter()
@@ -221,7 +222,7 @@ impl Program {
                 let (coordinates, names) = (point.coordinates.clone(), point.names.clone());
                 KktPoint { coordinates, starts, objective, names }
             });
-        Ok(KktPoints { points: points.collect(), solutions })
+        Ok(KktPoints { points: points.collect_vec(), solutions })
     }
 
     fn size(&self) -> usize {
@@ -270,7 +271,7 @@ impl KktPoint {
 impl fmt::Display for KktPoints {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.solutions.write_summary(f, ["KKT point", "KKT points"])?;
-        let objectives: Vec<_> = self.points.iter().map(|point| point.objective.clone()).collect();
+        let objectives = self.points.iter().map(|point| point.objective.clone()).collect_vec();
         self.solutions.write_points(f, Some(("objective", &objectives)))?;
         self.solutions.write_rest(f)
     }

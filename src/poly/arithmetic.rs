@@ -1,5 +1,6 @@
 //! Small steps of exact arithmetic that several layers share.
 
+use crate::collecting::Collect;
 use malachite::rational::rational_vector::RationalVector;
 use malachite::{Integer, Natural, Rational};
 
@@ -15,9 +16,9 @@ pub(crate) fn over_common_denominator(
     // The inner function is compiled once, whatever the iterator.
     fn cleared(values: Vec<Rational>) -> (Vec<Integer>, Natural) {
         let (above, below) = RationalVector::from_iter(values).into_numerators_and_denominator();
-        (above.into_iter().collect(), below)
+        (above.into_iter().collect_vec(), below)
     }
-    cleared(values.into_iter().collect())
+    cleared(values.into_iter().collect_vec())
 }
 
 /// `base` to a power by square-and-multiply, with a `product` that may fail. `one` is called only

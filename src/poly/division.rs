@@ -1,6 +1,7 @@
 //! Division of polynomials in many variables.
 
 use super::Polynomial;
+use crate::collecting::Collect;
 use crate::order::Order;
 use crate::{Control, Error, Result};
 
@@ -84,6 +85,6 @@ impl Polynomial {
             rest += divisors[i].times_term(&term.0, &-&term.1);
             quotients[i].push(term);
         }
-        Ok((quotients.into_iter().map(Self::from_terms).collect(), rest))
+        Ok((quotients.into_iter().map(Self::from_terms).collect_vec(), rest))
     }
 }

@@ -8,6 +8,7 @@ use malachite::base::polynomial::{
 };
 use malachite::integer_polynomial::IntegerPolynomial;
 
+use crate::collecting::Collect;
 use crate::modular::Primes;
 use crate::{Control, Result};
 
@@ -24,7 +25,7 @@ pub(crate) fn degree(p: &IntegerPolynomial) -> usize {
 
 pub(crate) fn scaled(p: &IntegerPolynomial, factor: &Integer) -> IntegerPolynomial {
     IntegerPolynomial::from_coefficients_asc(
-        p.coefficients_asc().iter().map(|c| c * factor).collect(),
+        p.coefficients_asc().iter().map(|c| c * factor).collect_vec(),
     )
 }
 

@@ -6,6 +6,7 @@ use malachite::base::num::basic::traits::{One, Zero};
 use malachite::rational::rational_vector::RationalVector;
 
 use super::arithmetic;
+use crate::collecting::Collect;
 use crate::order::{Monomial, Order};
 use crate::{Error, Result, limits};
 
@@ -64,7 +65,7 @@ impl Polynomial {
 
     /// The sum of these terms, which may come in any order and repeat.
     pub fn from_terms(terms: impl IntoIterator<Item = (Monomial, Rational)>) -> Self {
-        Self::merged(terms.into_iter().collect())
+        Self::merged(terms.into_iter().collect_vec())
     }
 
     /// Not generic, here and in the other inner functions of this file, so that it is compiled once.
@@ -125,7 +126,7 @@ impl Polynomial {
 
     /// The terms of total degree `degree`.
     pub fn homogeneous_part(&self, degree: u32) -> Self {
-        Self { terms: self.terms.iter().filter(|t| t.0.degree() == degree).cloned().collect() }
+        Self { terms: self.terms.iter().filter(|t| t.0.degree() == degree).cloned().collect_vec() }
     }
 
     /// This polynomial to a power. The terms may grow as the exponent to the number of variables.
@@ -151,7 +152,7 @@ impl Polynomial {
                 terms.entry(i).or_default().push((rest, coefficient * Rational::from(exponent)));
             }
         }
-        terms.into_iter().map(|(i, terms)| (i, Self::merged(terms))).collect()
+        terms.into_iter().map(|(i, terms)| (i, Self::merged(terms))).collect_vec()
     }
 
     /// The value at `point`.
@@ -211,7 +212,7 @@ impl Polynomial {
     }
 
     fn renumbered(&self, index: &dyn Fn(usize) -> usize) -> Self {
-        Self { terms: self.terms().map(|(m, c)| (m.renamed(index), c.clone())).collect() }
+        Self { terms: self.terms().map(|(m, c)| (m.renamed(index), c.clone())).collect_vec() }
     }
 
     /// With `value(i)` put for each variable that has one.
@@ -272,7 +273,7 @@ impl Polynomial {
 
     pub(crate) fn times_term(&self, monomial: &Monomial, coefficient: &Rational) -> Self {
         let terms = self.terms().map(|(m, c)| (m * monomial, c * coefficient));
-        Self { terms: terms.filter(|term| term.1 != 0).collect() }
+        Self { terms: terms.filter(|term| term.1 != 0).collect_vec() }
     }
 
     pub(super) fn plus(mut self, other: &Self) -> Self {

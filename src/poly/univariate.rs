@@ -12,6 +12,7 @@ use malachite::rational::rational_polynomial::RationalPolynomial;
 use malachite::{Natural, Rational};
 
 use super::{Polynomial, display, integer};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::{Error, Result};
 
@@ -42,7 +43,7 @@ pub struct Univariate(RationalPolynomial);
 impl Univariate {
     /// The polynomial with these coefficients, lowest degree first.
     pub fn new(coefficients: impl IntoIterator<Item = impl Into<Rational>>) -> Self {
-        let coefficients = coefficients.into_iter().map(Into::into).collect();
+        let coefficients = coefficients.into_iter().map(Into::into).collect_vec();
         Self(RationalPolynomial::from_coefficients_asc(coefficients))
     }
 

@@ -4,6 +4,7 @@ use malachite::Rational;
 
 use super::{Bounds, Face, Problem, Selection, Side};
 use crate::Polynomial;
+use crate::collecting::Collect;
 use std::borrow::Cow;
 
 /// The solutions on one face, in the problem's variables. Those at a bound do not occur.
@@ -57,7 +58,7 @@ impl<'a> Conditions<'a> {
         let mut inside = (0..).map(Polynomial::variable);
         let coordinate =
             |i: usize| self.value(i).cloned().map(Into::into).or_else(|| inside.next());
-        (0..self.face.len()).filter_map(coordinate).collect()
+        (0..self.face.len()).filter_map(coordinate).collect_vec()
     }
 
     /// The distances of the inside variables to their bounds, which are positive on the face.
@@ -66,13 +67,13 @@ impl<'a> Conditions<'a> {
             let (x, bounds) = (Polynomial::variable(i), &self.bounds[i]);
             [bounds.lower().map(|l| &x - l), bounds.upper().map(|u| u - &x)]
         });
-        clearances.flatten().collect()
+        clearances.flatten().collect_vec()
     }
 }
 
 /// The variables that are not held at a bound.
 pub(crate) fn support(face: &[Side]) -> Vec<usize> {
-    (0..face.len()).filter(|&i| matches!(face[i], Side::Inside | Side::Within)).collect()
+    (0..face.len()).filter(|&i| matches!(face[i], Side::Inside | Side::Within)).collect_vec()
 }
 
 impl Problem {
@@ -92,6 +93,6 @@ impl Problem {
     }
 
     pub fn names_of(&self, variables: &[usize]) -> Vec<String> {
-        variables.iter().map(|&i| self.names[i].clone()).collect()
+        variables.iter().map(|&i| self.names[i].clone()).collect_vec()
     }
 }

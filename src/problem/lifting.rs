@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::{Bounds, Problem, is_plainly_nonnegative};
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::expr::{Helper, Operation};
 
 impl Problem {
@@ -15,7 +16,7 @@ impl Problem {
         self.bounds.truncate(shown);
         self.functions.truncate(shown);
         (self.helpers, self.definitions) = (definitions.len(), definitions);
-        self.selection.nonnegative = self.stated_nonnegative().cloned().collect();
+        self.selection.nonnegative = self.stated_nonnegative().cloned().collect_vec();
         let mut domains = HashSet::new();
         for definition in &self.definitions {
             let Helper { operation, argument } = definition;

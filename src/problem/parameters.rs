@@ -5,6 +5,7 @@ use std::ops::Range;
 use malachite::Rational;
 
 use super::Bounds;
+use crate::collecting::Collect;
 use crate::{Error, Result};
 
 /// A problem is read with their values put in. To change one, its file is read again.
@@ -22,7 +23,7 @@ pub(crate) struct Parameters {
 impl Parameters {
     pub fn place(parameters: Option<&Self>, name: &str) -> Result<usize> {
         let names =
-            Vec::from_iter(parameters.iter().flat_map(|own| &own.values).map(|own| own.0.as_str()));
+            parameters.iter().flat_map(|own| &own.values).map(|own| own.0.as_str()).collect_vec();
         names.iter().position(|&own| own == name).ok_or_else(|| {
             let known = if names.is_empty() {
                 "it has no `param` line".into()

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use malachite::base::num::arithmetic::traits::Sign;
 
 use crate::Polynomial;
+use crate::collecting::Collect;
 
 /// How an expression has to compare with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,12 +72,12 @@ impl Selection {
     /// Polynomials that are not negative wherever the conditions hold. They serve only to prune.
     pub fn relaxed(&self) -> Vec<Polynomial> {
         let both_ways = self.equations.iter().flat_map(|e| [e.clone(), -e]);
-        self.nonnegative.iter().chain(&self.positive).cloned().chain(both_ways).collect()
+        self.nonnegative.iter().chain(&self.positive).cloned().chain(both_ways).collect_vec()
     }
 
     pub fn map(&self, change: impl Fn(&Polynomial) -> Polynomial) -> Self {
         let [equations, nonnegative, positive] =
-            self.lists().map(|list| list.iter().map(&change).collect());
+            self.lists().map(|list| list.iter().map(&change).collect_vec());
         Self { equations, nonnegative, positive }
     }
 

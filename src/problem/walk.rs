@@ -2,6 +2,7 @@
 
 use super::{Bounds, Face, Problem, SideSet};
 use crate::Side;
+use crate::collecting::Collect;
 
 /// The faces on permitted sides that have one *weight*: the number of measured coordinates that
 /// cannot be zero on them. Each takes linear time.
@@ -28,7 +29,7 @@ struct Fork {
 
 /// Every face, the lightest first.
 pub(crate) fn faces(bounds: &[Bounds]) -> impl Iterator<Item = Face> + Send + '_ {
-    let sides: Vec<_> = bounds.iter().map(SideSet::of).collect();
+    let sides = bounds.iter().map(SideSet::of).collect_vec();
     let weights = FaceWalk::of_box(bounds, &sides, bounds.len(), 0).weights();
     weights.flat_map(move |weight| FaceWalk::of_box(bounds, &sides, bounds.len(), weight))
 }
@@ -44,7 +45,7 @@ impl FaceWalk {
                 .flat_map(|(own, later)| own.clone().map(move |_| (own.start, later)))
         });
         Self {
-            players: players.collect(),
+            players: players.collect_vec(),
             ..Self::of_box(&problem.bounds, sides, problem.shown(), weight)
         }
     }
@@ -54,9 +55,9 @@ impl FaceWalk {
             let permitted = range.sides().iter().filter(|&&side| sides[i].has(side));
             permitted
                 .map(|&side| (side, usize::from(i < measured && !range.allows_zero(side))))
-                .collect()
+                .collect_vec()
         });
-        let choices: Vec<Vec<_>> = choices.collect();
+        let choices: Vec<Vec<_>> = choices.collect_vec();
         let mut reach = vec![(0, 0); bounds.len() + 1];
         for (i, own) in choices.iter().enumerate().rev() {
             let weights = || own.iter().map(|choice| choice.1);
@@ -91,7 +92,7 @@ impl FaceWalk {
                     own.iter().fold(SideSet::NONE, |all, choice| all.with(SideSet::only(choice.0)))
                 }
             });
-            (sides.collect(), fork.share)
+            (sides.collect_vec(), fork.share)
         })
     }
 

@@ -11,6 +11,7 @@ use malachite::base::num::basic::traits::One;
 use malachite::base::num::conversion::traits::WrappingFrom;
 use malachite::base::num::logic::traits::{BitBlockAccess, SignificantBits};
 
+use crate::collecting::Collect;
 use crate::{Control, Result};
 
 /// Each averaging adds under 2^40 to a digit, which leaves room for degrees in the millions.
@@ -35,7 +36,7 @@ impl Bernstein {
     ) -> Result<(Self, Vec<Option<Ordering>>)> {
         let degree = polynomial.len() - 1;
         let scaled = polynomial.iter().enumerate().map(|(k, c)| c << (depth * (degree - k) as u64));
-        let mut exact: Vec<_> = scaled.collect();
+        let mut exact = scaled.collect_vec();
         translate(&mut exact, index, control)?;
         exact.reverse();
         translate(&mut exact, &Integer::ONE, control)?;

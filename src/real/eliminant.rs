@@ -7,6 +7,7 @@ use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::formula::Arithmetic;
+use crate::collecting::Collect;
 use crate::poly::integer;
 use crate::{Control, Error, Result};
 
@@ -20,7 +21,7 @@ impl Arithmetic {
         let last = operands.pop().expect("a formula has an operand");
         let coefficients = last.coefficients_asc().iter().cloned();
         let coefficients = match self {
-            Self::Reciprocal(_) => coefficients.rev().collect(),
+            Self::Reciprocal(_) => coefficients.rev().collect_vec(),
             Self::SquareRoot(_) | Self::Call(..) => {
                 let index = self.root_index().ok_or(Error::NotAlgebraic)? as usize;
                 control.max_roots().check(index * integer::degree(&last))?;
@@ -57,7 +58,7 @@ impl Arithmetic {
             control.check()?;
             Ok(if is_sum { binomial_convolution(&a, &b, k) } else { &a[k] * &b[k] })
         });
-        let sums: Vec<_> = sums.collect::<Result<_>>()?;
+        let sums = sums.try_collect_vec()?;
         // Newton's identities give the monic polynomial, highest degree first.
         let mut monic = vec![Integer::ONE];
         for k in 1..=count {
@@ -66,7 +67,9 @@ impl Arithmetic {
             monic.push(-total.div_exact(Integer::from(k)));
         }
         let unscaled = monic.iter().rev().zip(powers(&scale)).map(|(c, power)| c * power);
-        Ok(integer::square_free_part(&IntegerPolynomial::from_coefficients_asc(unscaled.collect())))
+        Ok(integer::square_free_part(&IntegerPolynomial::from_coefficients_asc(
+            unscaled.collect_vec(),
+        )))
     }
 }
 
@@ -93,8 +96,8 @@ fn power_sums(
     control: &Control,
 ) -> Result<Vec<Integer>> {
     let descending = p.coefficients_asc().iter().rev().zip(powers(scale));
-    let monic: Vec<_> =
-        descending.map(|(c, power)| (c * power).div_exact(p.leading_coefficient())).collect();
+    let monic =
+        descending.map(|(c, power)| (c * power).div_exact(p.leading_coefficient())).collect_vec();
     let mut sums = vec![Integer::from(integer::degree(p))];
     for k in 1..=count {
         control.check()?;

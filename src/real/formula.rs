@@ -9,6 +9,7 @@ use malachite::Integer;
 use super::Real;
 use super::number::Repr;
 use super::point::{Learned, address};
+use crate::collecting::Collect;
 use crate::expr::Elementary;
 use crate::interval::Ball;
 use crate::{Control, Result};
@@ -65,7 +66,7 @@ impl Formula {
                 None => operand.enclose(bits, control),
             });
             control.check()?;
-            let ball = step.operation.enclose(&balls.collect::<Result<Vec<_>>>()?, bits + 32);
+            let ball = step.operation.enclose(&balls.try_collect_vec()?, bits + 32);
             let mut best = step.best();
             if best.0 < bits {
                 *best = (bits, ball);
@@ -157,7 +158,7 @@ impl Real {
                     if left == 0 { results.remove(&key) } else { results.get(&key).cloned() };
                 Ok(result.expect("operands come first"))
             });
-            let result = node(step, operands.collect::<Result<_>>()?)?;
+            let result = node(step, operands.try_collect_vec()?)?;
             results.insert(address(step), result);
         }
         Ok(results.remove(&address(top)).expect("the top is the last step"))

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::bernstein::Bernstein;
 use super::root::{Root, sign_at};
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 use crate::{Control, Result};
 
@@ -57,7 +58,7 @@ fn in_range(
 ) -> Result<Vec<RootInterval>> {
     let mirrored =
         p.iter().enumerate().map(|(k, c)| if negative && k % 2 == 1 { -c } else { c.clone() });
-    let mut mapped: Vec<_> = mirrored.skip_while(|c| *c == 0).collect();
+    let mut mapped = mirrored.skip_while(|c| *c == 0).collect_vec();
     if large {
         mapped.reverse();
     }
@@ -71,7 +72,7 @@ fn in_range(
     let ordered = |(a, b): RootInterval| {
         if large == negative { (back(a), back(b)) } else { (back(b), back(a)) }
     };
-    Ok(in_unit_interval(&mapped, control)?.into_iter().map(ordered).collect())
+    Ok(in_unit_interval(&mapped, control)?.into_iter().map(ordered).collect_vec())
 }
 
 /// The interval (index, index + 1)/2^depth.

@@ -3,12 +3,13 @@
 use std::cmp::Ordering;
 
 use super::Real;
+use crate::collecting::Collect;
 use crate::{Control, Error, Result, limits};
 
 /// Which of `values` equal the least.
 pub(crate) fn least(values: &[Real], control: &Control) -> Result<Vec<bool>> {
     // Ties cost algebra, so first leave out the values that are plainly not least.
-    let doubles = values.iter().map(|value| value.doubles(control)).collect::<Result<Vec<_>>>()?;
+    let doubles = values.iter().map(|value| value.doubles(control)).try_collect_vec()?;
     let ceiling = doubles.iter().map(|bounds| bounds.1).fold(f64::INFINITY, f64::min);
     let mut best: Vec<usize> = Vec::new();
     for k in (0..values.len()).filter(|&k| doubles[k].0 <= ceiling) {
@@ -18,7 +19,7 @@ pub(crate) fn least(values: &[Real], control: &Control) -> Result<Vec<bool>> {
             Some(Ordering::Greater) => {}
         }
     }
-    Ok((0..values.len()).map(|k| best.binary_search(&k).is_ok()).collect())
+    Ok((0..values.len()).map(|k| best.binary_search(&k).is_ok()).collect_vec())
 }
 
 /// The indices of `items` in the lexicographic order of their keys, each with whether it repeats
@@ -40,7 +41,7 @@ pub(crate) fn sort<T>(
         }
         Ok(is_certain.then_some(Ordering::Equal))
     };
-    let mut order: Vec<usize> = (0..items.len()).collect();
+    let mut order: Vec<usize> = (0..items.len()).collect_vec();
     let mut run = 1;
     while run < items.len() {
         let mut merged = Vec::with_capacity(items.len());
@@ -59,5 +60,5 @@ pub(crate) fn sort<T>(
     let marked = (0..order.len()).map(|k| {
         Ok((order[k], k > 0 && compare(order[k - 1], order[k])? == Some(Ordering::Equal)))
     });
-    marked.collect()
+    marked.try_collect_vec()
 }

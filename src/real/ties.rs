@@ -11,6 +11,7 @@ use super::expansion::Keep;
 use super::height::ZeroGap;
 use super::number::{NUMERIC_BITS, Repr};
 use super::point::Effort;
+use crate::collecting::Collect;
 use crate::{Control, Error, Result, limits};
 
 /// Where the gap is out of reach, enclosures are still tried up to this many bits.
@@ -141,7 +142,9 @@ impl Real {
         // Operands change places, so that this time the earlier point is sought in the later one.
         let rebuilt = self.fold(
             |leaf| leaf.reduced(effort, control),
-            |formula, operands| Ok(formula.operation.apply(operands.into_iter().rev().collect())),
+            |formula, operands| {
+                Ok(formula.operation.apply(operands.into_iter().rev().collect_vec()))
+            },
             control,
         )?;
         rebuilt.expanded(keep, control)?.unwrap_or(rebuilt).reduced(effort, control)

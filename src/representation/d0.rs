@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::problem::{Conditions, Problem, faces, support};
 use crate::{Control, Error, Polynomial, Result, limits, parallel};
@@ -42,13 +43,13 @@ pub(crate) fn check_d0(problem: &Problem, control: &Control) -> Result<()> {
         let (mut finite_face, mut infinite_face) = (None, None);
         let mut remaining = faces(&block.problem.bounds).peekable();
         while infinite_face.is_none() && remaining.peek().is_some() {
-            let batch: Vec<_> = remaining.by_ref().take(FACES_PER_BATCH).collect();
+            let batch = remaining.by_ref().take(FACES_PER_BATCH).collect_vec();
             let kinds = parallel::try_map(&batch, |face| {
                 is_finite(&block.problem.conditions(face.clone()), control)
             });
             for (face, is_finite) in batch.iter().zip(kinds?) {
                 let variables =
-                    || support(face).into_iter().map(|i| block.variables[i]).collect::<Vec<_>>();
+                    || support(face).into_iter().map(|i| block.variables[i]).collect_vec();
                 match is_finite {
                     None => continue,
                     Some(true) => finite_face.get_or_insert_with(variables),
@@ -83,7 +84,7 @@ pub(super) fn system(conditions: &Conditions<'_>, control: &Control) -> (Ideal, 
     let coordinates = conditions.coordinates();
     let equations = conditions.equations.iter().map(|e| e.after(&coordinates));
     let ideal = Ideal::derived(equations, conditions.equations.len(), control);
-    (ideal, conditions.clearances().iter().map(|c| c.after(&coordinates)).collect())
+    (ideal, conditions.clearances().iter().map(|c| c.after(&coordinates)).collect_vec())
 }
 
 /// Whether V(I\[f\]) is finite on a face; `None` if it is empty there. A root on a bound may pass

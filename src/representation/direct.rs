@@ -3,6 +3,7 @@
 use malachite::Rational;
 
 use super::{Representation, check_d0, slack};
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::limits::Limit;
 use crate::order::Order;
@@ -54,10 +55,10 @@ const MULTIPLICITY_ALLOWED: u64 = 16;
 /// The old variables in terms of new ones, of which the last is the value of `form`.
 fn change_of_variables(form: &[Rational]) -> Vec<Polynomial> {
     let Some(pivot) = form.iter().position(|c| *c != 0) else {
-        return (0..form.len()).map(Polynomial::variable).collect();
+        return (0..form.len()).map(Polynomial::variable).collect_vec();
     };
-    let mut h: Vec<_> =
-        (0..form.len()).map(|i| Polynomial::variable(i - usize::from(i > pivot))).collect();
+    let mut h =
+        (0..form.len()).map(|i| Polynomial::variable(i - usize::from(i > pivot))).collect_vec();
     let others: Polynomial = (pivot + 1..form.len()).map(|i| &h[i] * &form[i]).sum();
     h[pivot] = (Polynomial::variable(form.len() - 1) - others) * (Rational::from(1) / &form[pivot]);
     h

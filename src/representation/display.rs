@@ -6,6 +6,7 @@ use malachite::Integer;
 use malachite::base::num::logic::traits::SignificantBits;
 
 use super::Representation;
+use crate::collecting::Collect;
 use crate::poly::Univariate;
 
 /// Python refuses decimal literals of more than 4300 digits, but takes any hexadecimal one.
@@ -43,9 +44,8 @@ impl Representation {
                 }
                 _ => c.to_string(),
             };
-            let list = || {
-                p.numerator().coefficients_asc().iter().map(literal).collect::<Vec<_>>().join(", ")
-            };
+            let list =
+                || p.numerator().coefficients_asc().iter().map(literal).collect_vec().join(", ");
             match syntax {
                 Syntax::Maple => p.to_string(),
                 Syntax::Sage => format!("R([{}])", list()),
@@ -53,12 +53,8 @@ impl Representation {
             }
         };
         let (w, d) = (text(&self.w()), text(&self.denominator()));
-        let v = self
-            .numerators()
-            .iter()
-            .map(|n| format!("({})/d", text(n)))
-            .collect::<Vec<_>>()
-            .join(", ");
+        let v =
+            self.numerators().iter().map(|n| format!("({})/d", text(n))).collect_vec().join(", ");
         let preamble = match syntax {
             Syntax::Maple => return format!("w := {w}:\nd := {d}:\nv := [{v}]:\n"),
             Syntax::Sage => "R = PolynomialRing(QQ, 't'); t = R.gen()",

@@ -9,6 +9,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::d0::{FACES_PER_BATCH, check_reach, naming_face, system};
 use super::{Representation, slack};
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::limits::Limit;
 use crate::parallel;
@@ -46,7 +47,7 @@ impl Representation {
             if Cover::separate(&covers, control)? {
                 let coordinates =
                     by_face.iter().flat_map(|s| s.parts.iter().map(|_| &s.coordinates));
-                let tasks: Vec<_> = covers.iter().zip(coordinates).collect();
+                let tasks = covers.iter().zip(coordinates).collect_vec();
                 let factors = parallel::try_map(&tasks, |(cover, x)| cover.parametrize(x, control));
                 return Self::new(factors?, size, Some(form), control);
             }
@@ -64,7 +65,7 @@ impl Representation {
         let mut ideal = Ideal::derived(problem.functions.clone(), size, control);
         ideal.max_roots = limit;
         let found = all_roots(&ideal, 0, &on_x);
-        let found = found.map_err(|error| naming_face(error, problem, (0..size).collect()))?;
+        let found = found.map_err(|error| naming_face(error, problem, (0..size).collect_vec()))?;
         let form =
             form.candidates(3 * size, size, control)?.find(|full| full[..size] == found.form);
         Self::new(vec![found.points], size, form, control)
@@ -76,7 +77,7 @@ fn points_by_face(problem: &Problem, limit: Limit, control: &Control) -> Result<
     let (mut by_face, mut degree) = (Vec::new(), 0usize);
     let mut remaining = faces(&problem.bounds).peekable();
     while remaining.peek().is_some() {
-        let batch: Vec<_> = remaining.by_ref().take(FACES_PER_BATCH).collect();
+        let batch = remaining.by_ref().take(FACES_PER_BATCH).collect_vec();
         let found: Vec<_> = parallel::map(&batch, |face| {
             FacePoints::new(problem, face.clone(), &squares, limit, control)
         });
@@ -115,7 +116,7 @@ impl FacePoints {
         let points =
             found.map_err(|error| naming_face(error, problem, support(&conditions.face)))?.points;
         let coordinates = conditions.coordinates();
-        let squares: Vec<_> = squares.iter().map(|square| square.after(&coordinates)).collect();
+        let squares = squares.iter().map(|square| square.after(&coordinates)).collect_vec();
 
         // A root on a bound belongs to a smaller face.
         let mut parts = vec![(points.locus().without_zeros_of(&clearances, control)?, Vec::new())];

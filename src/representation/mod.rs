@@ -30,6 +30,7 @@ pub(crate) use compact::Chosen;
 pub(crate) use d0::{check_d0, check_plain};
 pub use display::Syntax;
 
+use crate::collecting::Collect;
 use crate::poly::Univariate;
 use crate::real::{sort, to_the_end};
 use crate::shape::{Parametrization, Roots};
@@ -130,7 +131,7 @@ impl Representation {
         form: Option<Vec<Rational>>,
         control: &Control,
     ) -> Result<Self> {
-        let factors: Vec<_> = factors.into_iter().filter(|factor| factor.degree() > 0).collect();
+        let factors = factors.into_iter().filter(|factor| factor.degree() > 0).collect_vec();
         let whole = Parametrization::join(&factors, size, control)?;
         Ok(Self { whole, factors, form, is_proved: control.insists_on_proof, is_recorded: false })
     }
@@ -141,7 +142,7 @@ impl Representation {
     }
 
     pub(crate) fn coordinates(&self) -> Vec<Polynomial> {
-        (0..self.whole.numerators.len()).map(Polynomial::variable).collect()
+        (0..self.whole.numerators.len()).map(Polynomial::variable).collect_vec()
     }
 
     /// Each real root with the values of `functions` at its point.
@@ -150,13 +151,13 @@ impl Representation {
         functions: Vec<Polynomial>,
         control: &Control,
     ) -> Result<Vec<(Real, Vec<Real>)>> {
-        let functions: Vec<_> = functions.into_iter().map(Arc::new).collect();
+        let functions = functions.into_iter().map(Arc::new).collect_vec();
         let mut points = Vec::new();
         for factor in &self.factors {
             points.extend(Roots::new(factor.clone(), control)?.values(&functions));
         }
         let order = sort(&points, |(t, _)| std::slice::from_ref(t), control)?;
-        Ok(order.into_iter().map(|(k, _)| std::mem::take(&mut points[k])).collect())
+        Ok(order.into_iter().map(|(k, _)| std::mem::take(&mut points[k])).collect_vec())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use malachite::Rational;
 
+use crate::collecting::Collect;
 use crate::problem::Problem;
 use crate::{Bounds, Polynomial};
 
@@ -40,5 +41,5 @@ pub(super) fn generators(problem: &Problem) -> Vec<Polynomial> {
         .iter()
         .enumerate()
         .map(|(k, square)| Polynomial::variable(size + k).pow(2) - square);
-    problem.bounds.iter().enumerate().map(product).chain(slacks).collect()
+    problem.bounds.iter().enumerate().map(product).chain(slacks).collect_vec()
 }

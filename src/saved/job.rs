@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::numbers::{face, letters, number};
 use super::problem::PlainProblem;
 use super::{Saved, invalid, require};
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::expr::Sharing;
 use crate::interval::Interval;
@@ -96,10 +97,10 @@ impl Saved for Job {
             gap: self.objective.as_ref().map(|(_, gap)| hexadecimal([gap.0.to_bits()])),
             game: self.game.as_ref().map(PlainGame::new),
             goal: GOALS.iter().filter(|goal| goal.1 == self.wanted).map(|goal| goal.0).collect(),
-            lineage: self.lineage.iter().map(fork).collect(),
+            lineage: self.lineage.iter().map(fork).collect_vec(),
             planned: false,
             widened: self.is_widened,
-            blocks: self.states.iter().map(PlainState::new).collect(),
+            blocks: self.states.iter().map(PlainState::new).collect_vec(),
             checksum: String::new(),
         };
         Ok(PlainJob { checksum: plain.sum(Self::version(&plain)), ..plain })
@@ -141,23 +142,22 @@ impl Saved for Job {
             _ => Err(invalid("a part is not one of its split")),
         };
         (job.lineage, job.is_widened) =
-            (plain.lineage.iter().map(fork).collect::<Result<_>>()?, plain.widened);
+            (plain.lineage.iter().map(fork).try_collect_vec()?, plain.widened);
         job.is_recorded = true;
-        let records =
-            plain.blocks.iter().map(|state| state.read(version)).collect::<Result<Vec<_>>>()?;
+        let records = plain.blocks.iter().map(|state| state.read(version)).try_collect_vec()?;
         let blocks = job.problem.blocks(&[]);
         if version > 1 {
-            job.states = Vec::from_iter(
-                records
-                    .into_iter()
-                    .map(|(flag, state)| State { is_left_to_merging: flag == 1, ..state }),
-            );
+            job.states = records
+                .into_iter()
+                .map(|(flag, state)| State { is_left_to_merging: flag == 1, ..state })
+                .collect_vec();
             let fit = blocks.len() == job.states.len()
                 && blocks.iter().zip(&job.states).all(|(block, state)| state.fits(&block.problem));
             return require(fit, "the job's open work does not fit its problem").map(|()| job);
         }
         let is_finished = plain.planned && records.iter().all(|record| record.1.pending() == 0);
-        let (records, solver) = (BTreeMap::from_iter(records), job.solver(control));
+        let (records, solver) =
+            (records.into_iter().collect_ordered::<BTreeMap<_, _>>(), job.solver(control));
         for (block, state) in blocks.iter().zip(&mut job.states) {
             let (carried, is_widened) = match solver.driver(&block.problem).carry_over(&records) {
                 Err(Error::Limit(_)) => (state.clone(), true),
@@ -178,11 +178,11 @@ impl PlainJob {
     /// Of everything else that is saved.
     fn sum(&self, version: u32) -> String {
         let problem = Vec::from_iter(&self.problem);
-        let game = Vec::from_iter(
-            self.game
-                .iter()
-                .map(|game| ((&game.title, &game.players), &game.strategies, &game.payoffs)),
-        );
+        let game = self
+            .game
+            .iter()
+            .map(|game| ((&game.title, &game.players), &game.strategies, &game.payoffs))
+            .collect_vec();
         let blocks = self.blocks.iter().map(|s| {
             (&s.progress, vec![&s.open, &s.roots, &s.waiting, &s.wanted, &s.probable, &s.settled])
         });
@@ -200,7 +200,7 @@ impl PlainJob {
                     &self.lineage,
                     flags,
                 ),
-                Vec::from_iter(blocks),
+                blocks.collect_vec(),
             ),
         )
         .word()])
@@ -214,7 +214,7 @@ impl PlainGame {
             title,
             players,
             strategies,
-            payoffs: payoffs.iter().map(ToString::to_string).collect(),
+            payoffs: payoffs.iter().map(ToString::to_string).collect_vec(),
         }
     }
 
@@ -224,10 +224,9 @@ impl PlainGame {
             !players.is_empty() && players.len() == strategies.len(),
             "each player needs strategies",
         )?;
-        let payoffs =
-            payoffs.iter().map(|payoff| number(payoff)).collect::<Result<Vec<Rational>>>()?;
+        let payoffs = payoffs.iter().map(|payoff| number::<Rational>(payoff)).try_collect_vec()?;
         let game = Game::new(
-            &Vec::from_iter(strategies.iter().map(Vec::len)),
+            &strategies.iter().map(Vec::len).collect_vec(),
             payoffs.chunks(players.len()).map(<[_]>::to_vec),
         )?;
         Ok(Game { title, players, strategies, ..game })
@@ -250,20 +249,20 @@ impl PlainState {
         let head = [state.is_left_to_merging.into(), state.done.to_bits()];
         Self {
             progress: hexadecimal(head.into_iter().chain(state.best.map(f64::to_bits))),
-            open: state.open.iter().map(open).collect(),
+            open: state.open.iter().map(open).collect_vec(),
             roots: state
                 .roots
                 .iter()
                 .map(|root| format!("{} {}", letters(root.face()), ends(root)))
-                .collect(),
-            waiting: state.waiting.iter().cloned().map(letters).collect(),
-            wanted: state.wanted.iter().cloned().map(letters).collect(),
-            probable: state.probable.iter().cloned().map(letters).collect(),
+                .collect_vec(),
+            waiting: state.waiting.iter().cloned().map(letters).collect_vec(),
+            wanted: state.wanted.iter().cloned().map(letters).collect_vec(),
+            probable: state.probable.iter().cloned().map(letters).collect_vec(),
             settled: state
                 .settled
                 .iter()
                 .map(|(owner, face)| format!("{} {owner:x}", letters(face.clone())))
-                .collect(),
+                .collect_vec(),
         }
     }
 
@@ -281,7 +280,7 @@ impl PlainState {
                 low: f64::from_bits(low),
                 high: f64::from_bits(high),
             };
-            ends.as_chunks().0.iter().map(range).collect()
+            ends.as_chunks().0.iter().map(range).collect_vec()
         };
         let open = |text: &String| {
             if version == 1 {
@@ -293,7 +292,7 @@ impl PlainState {
             let (place, bookmark) = rest.split_once(';').ok_or_else(short)?;
             let ((share, ends), (owner, bookmark)) =
                 (first_and_rest(place)?, first_and_rest(bookmark)?);
-            let sides = sides.bytes().map(|digit| SideSet(digit.wrapping_sub(b'0'))).collect();
+            let sides = sides.bytes().map(|digit| SideSet(digit.wrapping_sub(b'0'))).collect_vec();
             Ok(Zone { sides, ranges: ranges(&ends), share: f64::from_bits(share), bookmark, owner })
         };
         let face = |text: &str| face(text, text.len());
@@ -306,16 +305,15 @@ impl PlainState {
         let settled = |text| {
             after_face(text).and_then(|(face, owner)| Ok((*owner.first().ok_or_else(short)?, face)))
         };
-        let faces =
-            |list: &[String]| list.iter().map(|text| face(text)).collect::<Result<Vec<_>>>();
+        let faces = |list: &[String]| list.iter().map(|text| face(text)).try_collect_vec();
         let head = words(&self.progress)?;
         let (&[first, done], best) = head.split_first_chunk().ok_or_else(short)?;
         let state = State {
-            open: self.open.iter().map(open).collect::<Result<_>>()?,
-            roots: self.roots.iter().map(root).collect::<Result<_>>()?,
+            open: self.open.iter().map(open).try_collect_vec()?,
+            roots: self.roots.iter().map(root).try_collect_vec()?,
             waiting: faces(&self.waiting)?,
-            wanted: faces(&self.wanted)?.into_iter().collect(),
-            probable: faces(&self.probable)?.into_iter().collect(),
+            wanted: faces(&self.wanted)?.into_iter().collect_ordered(),
+            probable: faces(&self.probable)?.into_iter().collect_ordered(),
             settled: self
                 .settled
                 .iter()
@@ -331,11 +329,11 @@ impl PlainState {
 }
 
 fn hexadecimal(words: impl IntoIterator<Item = u64>) -> String {
-    Vec::from_iter(words.into_iter().map(|word| format!("{word:x}"))).join(" ")
+    words.into_iter().map(|word| format!("{word:x}")).collect_vec().join(" ")
 }
 
 fn words(text: &str) -> Result<Vec<u64>> {
     text.split_whitespace()
         .map(|word| u64::from_str_radix(word, 16).map_err(|_| invalid("a word is not hexadecimal")))
-        .collect()
+        .try_collect_vec()
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{invalid, require};
 use crate::answer::gate::{Claim, Judge};
+use crate::collecting::Collect;
 use crate::interval::{IsolatedRoot, System};
 use crate::method::local::{Guess, Located, Position, settle};
 use crate::problem::{Face, Problem};
@@ -30,12 +31,12 @@ impl Settler {
 
     /// Doubles that are proved to lead back to this very solution.
     pub fn doubles(&self, point: &[&Real], face: Face, control: &Control) -> Result<Vec<String>> {
-        let doubles = Vec::from_iter(point.iter().map(|x| format!("{:e}", x.close_double())));
+        let doubles = point.iter().map(|x| format!("{:e}", x.close_double())).collect_vec();
         let located = self.located(&doubles, face, control)?;
         let is_same = match &located.position {
             Position::Root(_, root) if located.is_regular => {
                 let balls = point.iter().map(|x| x.enclose(NUMERIC_BITS, control));
-                root.isolates(&balls.collect::<Result<Vec<_>>>()?)
+                root.isolates(&balls.try_collect_vec()?)
             }
             _ => {
                 let again = located.sample().coordinates;
@@ -64,7 +65,7 @@ impl Settler {
         Error::check_size("the length of a saved point", face.len(), doubles.len())?;
         let point = doubles.iter().map(|text| text.parse().map_err(|_| invalid("not a double")));
         let guess = Guess {
-            point: point.collect::<Result<_>>()?,
+            point: point.try_collect_vec()?,
             face: face.clone(),
             unclear: Vec::new(),
             units: vec![1.0; face.len()],

@@ -7,6 +7,7 @@ use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::{invalid, require};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::{Polynomial, Result, Side, limits};
 
@@ -22,7 +23,7 @@ const SIDES: [(char, Option<Side>); 5] = [
 ];
 
 pub(super) fn texts(numbers: &[impl ToString]) -> Vec<String> {
-    numbers.iter().map(ToString::to_string).collect()
+    numbers.iter().map(ToString::to_string).collect_vec()
 }
 
 pub(super) fn number<T: FromStr>(text: &str) -> Result<T> {
@@ -32,7 +33,7 @@ pub(super) fn number<T: FromStr>(text: &str) -> Result<T> {
 }
 
 pub(super) fn numbers<T: FromStr>(texts: &[String]) -> Result<Vec<T>> {
-    texts.iter().map(|text| number(text)).collect()
+    texts.iter().map(|text| number(text)).try_collect_vec()
 }
 
 pub(super) fn integer_polynomial(coefficients: &[String]) -> Result<IntegerPolynomial> {
@@ -40,7 +41,10 @@ pub(super) fn integer_polynomial(coefficients: &[String]) -> Result<IntegerPolyn
 }
 
 pub(super) fn terms(polynomial: &Polynomial) -> SavedTerms {
-    polynomial.terms().map(|(monomial, c)| (c.to_string(), monomial.powers().collect())).collect()
+    polynomial
+        .terms()
+        .map(|(monomial, c)| (c.to_string(), monomial.powers().collect_vec()))
+        .collect_vec()
 }
 
 /// The polynomial, if it is one in `size` variables.
@@ -52,12 +56,12 @@ pub(super) fn polynomial(terms: &SavedTerms, size: usize) -> Result<Polynomial> 
             powers.iter().fold(Monomial::default(), |m, &(i, e)| &m * &Monomial::power(i, e));
         Ok((monomial, number::<Rational>(coefficient)?))
     };
-    let polynomial = Polynomial::from_terms(terms.iter().map(term).collect::<Result<Vec<_>>>()?);
+    let polynomial = Polynomial::from_terms(terms.iter().map(term).try_collect_vec()?);
     polynomial.validate(size).map(|()| polynomial)
 }
 
 pub(super) fn polynomials(list: &[SavedTerms], size: usize) -> Result<Vec<Polynomial>> {
-    list.iter().map(|terms| polynomial(terms, size)).collect()
+    list.iter().map(|terms| polynomial(terms, size)).try_collect_vec()
 }
 
 pub(super) fn letters(sides: impl IntoIterator<Item = impl Into<Option<Side>>>) -> String {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::numbers::{SavedTerms, number, polynomial, terms};
 use super::{Saved, invalid, require};
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::expr::Sharing;
 use crate::problem::{Problem, Statement};
@@ -45,8 +46,8 @@ impl Fingerprint for PlainProblem {
             )
         });
         (
-            Vec::from_iter(variables),
-            Vec::from_iter(self.text.iter().chain(&self.lifted).chain(&self.source)),
+            variables.collect_vec(),
+            self.text.iter().chain(&self.lifted).chain(&self.source).collect_vec(),
         )
             .feed(digest);
     }
@@ -67,7 +68,7 @@ impl PlainProblem {
                 upper: bounds.upper().map(ToString::to_string),
                 function: terms(f),
             });
-        Self { variables: Some(variables.collect()), ..Self::default() }
+        Self { variables: Some(variables.collect_vec()), ..Self::default() }
     }
 
     pub fn of_source(statement: &Statement) -> Self {

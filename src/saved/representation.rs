@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::numbers::{integer_polynomial, numbers, texts};
 use super::{Saved, require};
+use crate::collecting::Collect;
 use crate::parallel;
 use crate::poly::integer;
 use crate::shape::Parametrization;
@@ -50,8 +51,8 @@ impl Saved for Representation {
     fn save(&self, _: &Control) -> Result<PlainRepresentation> {
         let Parametrization { w, denominator, numerators, .. } = &self.whole;
         let all = [w, denominator].into_iter().chain(numerators);
-        let mut all: Vec<_> =
-            all.map(|p| parallel::map(p.coefficients_asc(), ToString::to_string)).collect();
+        let mut all =
+            all.map(|p| parallel::map(p.coefficients_asc(), ToString::to_string)).collect_vec();
         let (w, denominator) = (all.remove(0), all.remove(0));
         Ok(PlainRepresentation {
             w,
@@ -65,8 +66,8 @@ impl Saved for Representation {
     fn restore(plain: PlainRepresentation, _: u32, control: &Control) -> Result<Self> {
         let (w, denominator) =
             (integer_polynomial(&plain.w)?, integer_polynomial(&plain.denominator)?);
-        let numerators: Vec<_> =
-            plain.numerators.iter().map(|p| integer_polynomial(p)).collect::<Result<_>>()?;
+        let numerators =
+            plain.numerators.iter().map(|p| integer_polynomial(p)).try_collect_vec()?;
         let form = plain.form.as_deref().map(numbers).transpose()?;
         let size = numerators.len();
         limits::VARIABLES.check(size)?;
@@ -117,7 +118,7 @@ impl Saved for LeastNormRepresentation {
 }
 
 fn omega(sparse: &SparseRepresentation) -> PlainOmega {
-    let factors = sparse.factors().iter().map(|w| texts(&w.coefficients())).collect();
+    let factors = sparse.factors().iter().map(|w| texts(&w.coefficients())).collect_vec();
     PlainOmega { k: sparse.zeros().to_string(), omega: sparse.omega().to_vec(), factors }
 }
 

@@ -11,12 +11,13 @@ use super::reals::{CheckedTables, PlainReal, SharedProblem, Tables, Writer};
 use super::{Saved, enveloped, invalid, opened, require};
 use crate::answer::Motion;
 use crate::answer::gate::Judge;
+use crate::collecting::Collect;
 use crate::limits::{self, Limit};
 use crate::problem::Problem;
 use crate::real::sort;
 use crate::solve::{Argument, Piece};
 use crate::text::check_names;
-use crate::{Control, Error, Interruption, Real, Result, Side, Solution, Solutions};
+use crate::{Control, Error, Interruption, Result, Side, Solution, Solutions};
 
 /// What can leave a set undecided, by name.
 const LIMITS: [(&str, Limit); 13] = [
@@ -168,50 +169,49 @@ impl Saved for Solutions {
             control.check()?;
             let parts = || [point].into_iter().chain(self.hidden.get(k));
             let values = if problem.is_some() { &[][..] } else { &point.values };
-            let coordinates = Vec::from_iter(parts().flat_map(|part| &part.coordinates));
-            let sides = Vec::from_iter(parts().flat_map(|part| part.sides.iter().copied()));
+            let coordinates = parts().flat_map(|part| &part.coordinates).collect_vec();
+            let sides = parts().flat_map(|part| part.sides.iter().copied()).collect_vec();
             let (x, doubles) = match &settler {
                 Some(settler) => {
                     (Vec::new(), settler.doubles(&coordinates, sides.clone(), control)?)
                 }
-                None => (
-                    coordinates.into_iter().map(|x| writer.real(x)).collect::<Result<_>>()?,
-                    Vec::new(),
-                ),
+                None => {
+                    (coordinates.into_iter().map(|x| writer.real(x)).try_collect_vec()?, Vec::new())
+                }
             };
             points.push(PlainPoint {
                 x,
                 doubles,
-                f: values.iter().map(|x| writer.real(x)).collect::<Result<_>>()?,
+                f: values.iter().map(|x| writer.real(x)).try_collect_vec()?,
                 sides: letters(sides),
                 isolated: point.is_isolated(),
             });
         }
         let pieces = self.pieces.iter().map(|piece| PlainPiece {
             sides: letters(piece.sides.clone()),
-            equations: piece.equations().iter().map(terms).collect(),
-            inequalities: piece.inequalities().iter().map(terms).collect(),
-            positive: piece.positive().iter().map(terms).collect(),
+            equations: piece.equations().iter().map(terms).collect_vec(),
+            inequalities: piece.inequalities().iter().map(terms).collect_vec(),
+            positive: piece.positive().iter().map(terms).collect_vec(),
             dimension: piece.dimension(),
             least_norm: piece.is_least_norm(),
             still: piece
                 .motion
                 .iter()
                 .flat_map(|motion| (0..piece.sides.len()).filter(|&i| motion.is_still(i)))
-                .collect(),
+                .collect_vec(),
         });
         let plain = PlainSolutions {
             variables: self.variables.clone(),
             problem: problem.map(PlainProblem::new),
             probable: self.is_probable(),
             first_only: self.stops_at_first,
-            arguments: self.arguments.iter().map(ToString::to_string).collect(),
+            arguments: self.arguments.iter().map(ToString::to_string).collect_vec(),
             stopped_by: self.stopped_by.as_ref().map(reason_name),
             share_done: self.share_done(),
-            open: self.open.iter().cloned().map(letters).collect(),
+            open: self.open.iter().cloned().map(letters).collect_vec(),
             tables: writer.tables,
             points,
-            pieces: pieces.collect(),
+            pieces: pieces.collect_vec(),
         };
         plain.read(control).map(|_| plain)
     }
@@ -246,13 +246,12 @@ impl PlainSolutions {
             known.ok_or_else(|| invalid("an unknown argument"))
         };
         let mut solutions = Solutions::as_recorded(self.variables.clone(), self.probable);
-        solutions.points = points.collect::<Result<_>>()?;
-        solutions.pieces =
-            self.pieces.iter().map(|piece| piece.read(size)).collect::<Result<_>>()?;
+        solutions.points = points.try_collect_vec()?;
+        solutions.pieces = self.pieces.iter().map(|piece| piece.read(size)).try_collect_vec()?;
         solutions.stops_at_first = self.first_only;
-        solutions.arguments = self.arguments.iter().map(argument).collect::<Result<_>>()?;
+        solutions.arguments = self.arguments.iter().map(argument).try_collect_vec()?;
         solutions.open =
-            self.open.iter().map(|letters| pattern(letters, shown)).collect::<Result<_>>()?;
+            self.open.iter().map(|letters| pattern(letters, shown)).try_collect_vec()?;
         solutions.stopped_by = self.stopped_by.as_deref().map(reason).transpose()?;
         solutions.share_done = self.share_done.map(|share| share.clamp(0.0, 1.0));
         let is_decided = solutions.stopped_by.is_none();
@@ -286,7 +285,7 @@ impl PlainPoint {
     ) -> Result<Solution> {
         let numbers = |list: &[PlainReal]| {
             Error::check_size("the length of a saved point", size, list.len())?;
-            list.iter().map(|x| reader.real(x)).collect::<Result<Vec<Real>>>()
+            list.iter().map(|x| reader.real(x)).try_collect_vec()
         };
         let (coordinates, sides) = (numbers(&self.x)?, face(&self.sides, size)?);
         if let Some(judge) = judge {

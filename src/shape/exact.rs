@@ -7,6 +7,7 @@ use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::{Locus, Parametrization};
+use crate::collecting::Collect;
 use crate::modular::Primes;
 use crate::parallel;
 use crate::poly::arithmetic::{signed_numerator, try_power};
@@ -25,10 +26,11 @@ impl Parametrization {
         control: &Control,
     ) -> Result<IntegerPolynomial> {
         let function = function.primitive();
-        let owned: Vec<(Vec<_>, _)> =
-            (function.terms()).map(|(m, c)| (m.powers().collect(), signed_numerator(c))).collect();
+        let owned: Vec<(Vec<_>, _)> = (function.terms())
+            .map(|(m, c)| (m.powers().collect_vec(), signed_numerator(c)))
+            .collect_vec();
         let terms = owned.iter().map(|(powers, coefficient)| (powers.as_slice(), coefficient));
-        self.horner(terms.collect(), function.degree(), control)
+        self.horner(terms.collect_vec(), function.degree(), control)
     }
 
     /// Whether each of `equations` vanishes at every point. The variable after the last coordinate

@@ -3,6 +3,7 @@
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Pow;
 
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::{Control, Error, Polynomial, Result};
 
@@ -38,17 +39,17 @@ impl Form {
         Ok((0u64..).map_while(move |attempt| match self {
             Self::Given(coefficients) => (attempt == 0).then(|| coefficients.clone()),
             Self::Powers => {
-                Some((0..length as u64).map(|k| Rational::from(attempt).pow(k)).collect())
+                Some((0..length as u64).map(|k| Rational::from(attempt).pow(k)).collect_vec())
             }
             Self::Random if attempt == 0 => {
-                Some((1..=length).map(|k| Rational::from(k == primary)).collect())
+                Some((1..=length).map(|k| Rational::from(k == primary)).collect_vec())
             }
             Self::Random => {
                 // Small coefficients keep the result small, but many points need a wide range.
                 let (mut random, range) = (control.random(attempt), 4i64 << (2 * attempt).min(60));
                 let mut draw =
                     || random.i64(1..range) * if random.word() & 1 == 0 { 1 } else { -1 };
-                Some((0..length).map(|_| draw().into()).collect())
+                Some((0..length).map(|_| draw().into()).collect_vec())
             }
         }))
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::Parametrization;
+use crate::collecting::Collect;
 use crate::interval::Ball;
 use crate::poly::integer;
 use crate::real::{Point, Real, Root, isolate};
@@ -50,7 +51,7 @@ impl Memo {
 
 impl Roots {
     pub fn new(points: Parametrization, control: &Control) -> Result<Self> {
-        let real = isolate(&points.w, control)?.into_iter().map(Arc::new).collect();
+        let real = isolate(&points.w, control)?.into_iter().map(Arc::new).collect_vec();
         Ok(Self { points, real, zeros: Memo::default(), values: Memo::default() })
     }
 
@@ -59,9 +60,9 @@ impl Roots {
         let values = self.into_points().map(Arc::new).map(|point| {
             let value =
                 |function: &Arc<Polynomial>| Real::value(point.clone(), Arc::clone(function));
-            (Real::root(Arc::clone(&point.root)), functions.iter().map(value).collect())
+            (Real::root(Arc::clone(&point.root)), functions.iter().map(value).collect_vec())
         });
-        values.collect()
+        values.collect_vec()
     }
 
     pub fn into_points(self) -> impl Iterator<Item = AlgebraicPoint> {

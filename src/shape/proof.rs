@@ -3,6 +3,7 @@
 
 use super::parametrize::{Parametrized, Request};
 use super::{Form, height};
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::poly::integer;
 use crate::{Control, Error, Polynomial, Result};
@@ -47,7 +48,7 @@ pub(crate) fn all_verified_roots(
         let found = all_roots(&ideal, first, &Form::Random)?;
         let is_checked = is_checked && ideal.control.wants_proof();
         let is_new = |e: &&Polynomial| !is_checked || !ideal.generators.contains(&e.primitive());
-        let rest: Vec<_> = equations.iter().filter(is_new).cloned().collect();
+        let rest = equations.iter().filter(is_new).cloned().collect_vec();
         if found.is_verified(&rest, 0, &ideal.control)? {
             return Ok(found);
         }

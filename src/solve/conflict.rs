@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::Solver;
 use crate::answer::{Completeness, Solutions};
+use crate::collecting::Collect;
 use crate::expr::Sharing;
 use crate::problem::{Goal, Selection, Statement};
 use crate::{Bounds, Control, Polynomial};
@@ -37,7 +38,7 @@ impl Solutions {
             return Vec::new();
         };
         let (mut kept, start) =
-            (Vec::from_iter(0..statement.written().rows().len()), Instant::now());
+            ((0..statement.written().rows().len()).collect_vec(), Instant::now());
         let mut count = kept.len();
         while count > 1
             && control.interruption().is_none()
@@ -61,7 +62,7 @@ impl Solutions {
             && (kept.len() < statement.written().rows().len()
                 || statement.needs_rows_alone()
                 || statement.is_contradictory(&kept, &control.clone().within(Some(TRIAL_TIME))));
-        kept.iter().filter(|_| is_conflict).map(|&row| statement.condition_name(row)).collect()
+        kept.iter().filter(|_| is_conflict).map(|&row| statement.condition_name(row)).collect_vec()
     }
 }
 

@@ -9,6 +9,7 @@ use super::{Solver, strategy};
 use crate::answer::gate::{Claim, Evidence};
 use crate::answer::isolation::Isolation;
 use crate::answer::{Argument, Sample};
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::method::presolve::Reduced;
 use crate::method::unique::{Hull, TOO_LARGE};
@@ -70,8 +71,8 @@ fn log_faces(hull: &Hull<'_>, frame: &Frame) -> f64 {
 
 /// The norm is that of the stated problem, of which presolve may have put some variables in.
 fn nearest(hull: &Hull<'_>, frame: &Frame, findings: &Findings) -> Result<Option<Sample>> {
-    let measured = Vec::from_iter(
-        (0..findings.problem.shown()).map(|i| frame.pull_back(&Polynomial::variable(i))),
-    );
+    let measured = (0..findings.problem.shown())
+        .map(|i| frame.pull_back(&Polynomial::variable(i)))
+        .collect_vec();
     hull.polyhedron().map_or(Ok(None), |mut polyhedron| polyhedron.nearest(&measured))
 }

@@ -9,6 +9,7 @@ use super::frame::Frame;
 use super::strategy::Technique;
 use super::{Solver, face};
 use crate::answer::gate::{Accepted, Claim, Evidence};
+use crate::collecting::Collect;
 use crate::interval::IsolatedRoot;
 use crate::method::{FaceRoots, Harvest, Ledger, Pace, Search, Zone};
 use crate::problem::{Face, Goal};
@@ -162,8 +163,8 @@ impl Exploration {
                 Err(reason) => (None, Err(reason)),
             }
         };
-        let verdicts = parallel::map(&Vec::from_iter(roots.chunks(ROOTS_PER_TASK)), |roots| {
-            Vec::from_iter(roots.iter().map(judge))
+        let verdicts = parallel::map(&roots.chunks(ROOTS_PER_TASK).collect_vec(), |roots| {
+            roots.iter().map(judge).collect_vec()
         });
         let mut outcome = Ok(());
         for (root, (zone, verdict)) in roots.iter().zip(verdicts.into_iter().flatten()) {
@@ -195,7 +196,7 @@ impl Exploration {
         solver: Solver<'_>,
         findings: &mut Findings,
     ) -> Result<()> {
-        let batch = Vec::from_iter(self.waiting.drain(..self.waiting.len().min(FACES_PER_STEP)));
+        let batch = self.waiting.drain(..self.waiting.len().min(FACES_PER_STEP)).collect_vec();
         let (solver, mut outcome) = (Solver { goal: frame.goal, ..solver }, Ok(()));
         let solved = parallel::map(&batch, |face| face::solve(&frame.problem, face, solver));
         findings.faces_done += batch.len() as u64;

@@ -25,6 +25,7 @@ use malachite::base::polynomial::Polynomial as _;
 use super::below::point_below;
 use super::findings::Findings;
 use super::{Driver, Piece, Solver};
+use crate::collecting::Collect;
 use crate::poly::Univariate;
 use crate::problem::{Goal, Problem};
 use crate::real::{least, to_the_end};
@@ -96,12 +97,12 @@ impl LeastNormRepresentation {
         let mut functions = self.representation.coordinates();
         functions.push(squared_norm(&self.representation));
         let mut points = self.representation.at_real_roots(functions, control)?;
-        let norms: Vec<_> = points.iter_mut().filter_map(|(_, values)| values.pop()).collect();
+        let norms = points.iter_mut().filter_map(|(_, values)| values.pop()).collect_vec();
         Ok(points
             .into_iter()
             .zip(least(&norms, control)?)
             .filter_map(|(point, keep)| keep.then_some(point))
-            .collect())
+            .collect_vec())
     }
 }
 

@@ -8,6 +8,7 @@ use super::frame::Frame;
 use super::{Solver, convex, strategy};
 use crate::answer::gate::{Accepted, Claim, Evidence};
 use crate::answer::isolation::Isolation;
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::method::local::{Located, Locator};
 use crate::method::presolve::{Growth, substitute};
@@ -173,7 +174,7 @@ impl Attempts<'_> {
         });
         let later = || {
             (1..count).step_by(width as usize).find_map(|first| {
-                let batch = Vec::from_iter(first..count.min(first + width));
+                let batch = (first..count.min(first + width)).collect_vec();
                 parallel::map(&batch, |&number| attempt(number)).into_iter().flatten().next()
             })
         };

@@ -19,6 +19,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::{Solver, face};
 use crate::answer::Sample;
+use crate::collecting::Collect;
 use crate::method::region::OnFace;
 use crate::poly::{Univariate, integer};
 use crate::problem::{Conditions, Goal};
@@ -46,17 +47,16 @@ impl SparseRepresentation {
         let mut vanishing = Vec::new();
         for factor in &representation.factors {
             let coordinates = (0..factor.numerators.len()).map(Polynomial::variable);
-            let parts: Vec<_> =
-                coordinates.map(|x| factor.locus().zeros_of(&x, control)).collect::<Result<_>>()?;
+            let parts =
+                coordinates.map(|x| factor.locus().zeros_of(&x, control)).try_collect_vec()?;
             for root in isolate(&factor.w, control)? {
-                zero_sets.insert(
-                    (0..parts.len()).filter(|&i| root.is_root_of(&parts[i])).collect::<Vec<_>>(),
-                );
+                zero_sets
+                    .insert((0..parts.len()).filter(|&i| root.is_root_of(&parts[i])).collect_vec());
             }
             vanishing.push(parts);
         }
         let k = zero_sets.iter().map(Vec::len).max();
-        let omega: Vec<_> = zero_sets.into_iter().filter(|set| Some(set.len()) == k).collect();
+        let omega = zero_sets.into_iter().filter(|set| Some(set.len()) == k).collect_vec();
         let w_of = |set: &Vec<usize>| {
             let mut product = IntegerPolynomial::one();
             for (factor, parts) in representation.factors.iter().zip(&vanishing) {
@@ -66,7 +66,7 @@ impl SparseRepresentation {
             }
             Ok(Univariate::integral(product))
         };
-        let factors = omega.iter().map(w_of).collect::<Result<_>>()?;
+        let factors = omega.iter().map(w_of).try_collect_vec()?;
         Ok(Self { representation, omega, factors })
     }
 
@@ -95,7 +95,7 @@ impl fmt::Display for SparseRepresentation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\nk  = {}", self.representation, self.zeros())?;
         self.omega.iter().zip(&self.factors).try_for_each(|(set, factor)| {
-            let names: Vec<_> = set.iter().map(|i| format!("v{}", i + 1)).collect();
+            let names = set.iter().map(|i| format!("v{}", i + 1)).collect_vec();
             write!(f, "\nw_{{{}}} = {}", names.join(", "), factor.summary())
         })
     }
@@ -114,7 +114,7 @@ pub(super) fn on_face(solver: Solver<'_>, conditions: &Conditions<'_>) -> Result
     let mut search = ZeroSets {
         solver,
         conditions,
-        optional: (0..conditions.shown).filter(is_optional).collect(),
+        optional: (0..conditions.shown).filter(is_optional).collect_vec(),
         best: None,
         findings: OnFace::default(),
     };

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::strategy::Technique;
 use super::{Driver, State};
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::interval::Interval;
 use crate::method::Zone;
@@ -35,11 +36,7 @@ impl Driver<'_> {
             let conditions = (problem.selection.lists().to_vec(), &problem.helpers);
             let key = Random::new(
                 0,
-                (
-                    (&problem.functions, Vec::from_iter(ends)),
-                    conditions,
-                    (route, frame.goal as u32),
-                ),
+                ((&problem.functions, ends.collect_vec()), conditions, (route, frame.goal as u32)),
             )
             .word();
             let Some(record) = records.get(&key) else {
@@ -49,9 +46,9 @@ impl Driver<'_> {
             if !(State { open: Vec::new(), ..record.clone() }).fits(&problem) {
                 return Err(Error::Invalid("the job's open work does not fit its problem".into()));
             }
-            exploration.resume(&Vec::from_iter(
-                record.open.iter().map(|item| zone(item, technique, &problem)),
-            ));
+            exploration.resume(
+                &record.open.iter().map(|item| zone(item, technique, &problem)).collect_vec(),
+            );
             exploration.waiting.clone_from(&record.waiting);
             log.roots.extend(record.roots.iter().map(|root| frame.restore_zone(root.clone())));
             log.wanted.extend(record.wanted.iter().map(|face| frame.restore_face(face)));

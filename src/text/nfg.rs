@@ -4,6 +4,7 @@ use malachite::Rational;
 use malachite::base::num::basic::traits::Zero;
 
 use super::number::rational_at;
+use crate::collecting::Collect;
 use crate::expr::Budget;
 use crate::text::{Source, decode_prefix, is_blank, is_line_end, quote};
 use crate::{Error, Result, limits};
@@ -56,7 +57,7 @@ pub(crate) fn profile_count(strategies: &[usize]) -> Result<usize> {
 }
 
 pub(crate) fn numbered(count: usize) -> Vec<String> {
-    (1..=count).map(|i| i.to_string()).collect()
+    (1..=count).map(|i| i.to_string()).collect_vec()
 }
 
 struct GameReader<'a> {
@@ -115,14 +116,14 @@ impl<'a> GameReader<'a> {
             limits::VARIABLES.check(total)?;
             Ok((names.len(), Some(names)))
         })?;
-        let counts: Vec<_> = lists.iter().map(|list| list.0).collect();
+        let counts = lists.iter().map(|list| list.0).collect_vec();
         let profiles = profile_count(&counts).map_err(|error| match error {
             Error::Invalid(cause) => self.source.error(at, cause, LAYOUT),
             _ => self.source.locate(at, error),
         })?;
         let names =
             lists.into_iter().map(|(count, names)| names.unwrap_or_else(|| numbered(count)));
-        Ok((names.collect(), profiles))
+        Ok((names.collect_vec(), profiles))
     }
 
     /// The payoffs of every outcome in turn, starting with those of the null outcome.

@@ -1,6 +1,7 @@
 //! The subproblems of a solve, each with the reason why it holds no solution that is not listed.
 
 use crate::answer::Argument;
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 
 /// Why the wanted solutions of a subproblem are listed, or lie in the subproblems below it.
@@ -65,7 +66,7 @@ impl Proof {
         let theorem = |evidence| {
             if let Evidence::Theorem(argument) = evidence { Some(argument) } else { None }
         };
-        let mut arguments: Vec<_> = self.evidence().filter_map(theorem).collect();
+        let mut arguments = self.evidence().filter_map(theorem).collect_vec();
         arguments.arrange();
         arguments.dedup();
         arguments

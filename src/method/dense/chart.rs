@@ -11,6 +11,7 @@ use super::cell::Sides;
 use super::function::MONOMIALS;
 use super::row::{LaneSet, has, members};
 use super::system::LaneSystem;
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::order::Monomial;
 use crate::{Error, Result};
@@ -165,7 +166,7 @@ impl CubeChart {
                 .map(|&(key, flipped)| Place { monomial: index_of(key), flipped })
                 .collect()
         };
-        let places = placed.iter().map(locate).collect();
+        let places = placed.iter().map(locate).collect_vec();
         let divided = pivot.map_or(0, |pivot| unbounded & !(1 << pivot.variable));
         let degree = terms[terms.len() - 1].degree.max(1);
         let depth = (SPARE_DEPTH + system.spread).min(MAX_DEPTH);

@@ -11,6 +11,7 @@ use malachite::base::num::basic::traits::One;
 use malachite::{Integer, Natural, Rational};
 
 use super::row::{LaneSet, has};
+use crate::collecting::Collect;
 use crate::interval::{Ball, Scientific};
 use crate::limits::Limit;
 use crate::order::Monomial;
@@ -108,13 +109,13 @@ impl ScaledFunction {
         let precision = FIRST_BITS << level;
         let balls = cached(&self.unscaled[level], || {
             let terms = moved(&self.source, &self.axes, precision, control)?;
-            Ok(terms.into_iter().map(|term| term.1).collect())
+            Ok(terms.into_iter().map(|term| term.1).collect_vec())
         })?;
         debug_assert_eq!(balls.len(), self.monomials.len());
         let scaled = |(ball, &shift): (&Ball, &i64)| {
             ball.mul(&Ball::dyadic(Integer::ONE, shift), 2 * precision)
         };
-        Ok(balls.iter().zip(&self.shifts).map(scaled).collect())
+        Ok(balls.iter().zip(&self.shifts).map(scaled).collect_vec())
     }
 
     /// Each coefficient of the scaled function, within 2^(2 − `bits`).
@@ -206,7 +207,7 @@ fn moved(
     let mut precision = bits + 64;
     loop {
         let enclose = |(m, c): &(Monomial, Integer)| (m.clone(), Ball::integer(c, precision));
-        let mut terms: Vec<_> = source.iter().map(enclose).collect();
+        let mut terms = source.iter().map(enclose).collect_vec();
         for (variable, axis) in axes.iter().enumerate() {
             if axis.offset != 0 || axis.unit != 1 {
                 terms = substitute(&terms, variable, axis, precision, control)?;

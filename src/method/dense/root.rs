@@ -13,6 +13,7 @@ use super::cell::Sides;
 use super::chart::CubeChart;
 use super::function::{Axis, FixedPoint};
 use super::row::{has, largest, members};
+use crate::collecting::Collect;
 use crate::interval::{Ball, Interval, IsolatedRoot, Scientific};
 use crate::problem::Face;
 use crate::{Control, Result};
@@ -78,7 +79,7 @@ impl CertifiedRoot {
             let [offset, unit] = [&axis.offset, &axis.unit].map(|x| Ball::rational(x, precision));
             y.mul(&unit, precision).add(&offset, precision)
         };
-        Ok(self.chart.system.axes.iter().enumerate().map(original).collect())
+        Ok(self.chart.system.axes.iter().enumerate().map(original).collect_vec())
     }
 
     /// The value of a variable that is at a bound.
@@ -95,8 +96,7 @@ impl CertifiedRoot {
     /// 2^-`precision`. Residuals are all but exact, so each step gains nearly the bits of a double.
     fn refine(&self, target: i64, precision: u64, control: &Control) -> Result<Vec<Ball>> {
         let equations = self.equations(precision, control)?;
-        let mut point: Vec<_> =
-            self.map.cell.iter().map(|z| shifted(z.0, precision as i64)).collect();
+        let mut point = self.map.cell.iter().map(|z| shifted(z.0, precision as i64)).collect_vec();
         let inside = || members(self.sides.inside);
         let count = inside().count();
         let widest = inside().map(|i| self.map.cell[i].1).fold(0.0, f64::max);
@@ -128,7 +128,7 @@ impl CertifiedRoot {
             (Natural::ONE << (error + precision as i64).max(0)) + Natural::ONE
         }) + inexact;
         let ball = |z| Ball::around(z, radius.clone(), -(precision as i64));
-        Ok(point.into_iter().map(ball).collect())
+        Ok(point.into_iter().map(ball).collect_vec())
     }
 
     /// The face's equations, so closely that Newton's map moves by less than 2^-`precision`/4.

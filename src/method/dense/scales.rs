@@ -2,6 +2,7 @@
 
 use super::function::{ScaledFunction, growth};
 use super::row::{LaneSet, has, members};
+use crate::collecting::Collect;
 use crate::interval::Scientific;
 use crate::order::Monomial;
 use crate::sorting::Arrange;
@@ -29,7 +30,7 @@ pub(super) fn balance(functions: &[ScaledFunction], scalable: LaneSet, scales: &
         return;
     }
     let mut fit: Vec<_> = scales.iter().map(|&scale| scale as f64).collect();
-    let mut weights: Vec<_> = functions.iter().map(|f| vec![1.0; f.monomials.len()]).collect();
+    let mut weights = functions.iter().map(|f| vec![1.0; f.monomials.len()]).collect_vec();
     for _ in 0..=REWEIGHTINGS {
         least_squares(functions, &weights, scalable, &mut fit);
         let mut worst = 0.0;

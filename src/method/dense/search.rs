@@ -7,6 +7,7 @@ use super::chart::CubeChart;
 use super::explore::{explore, width};
 use super::ledger::{DenseLedger, step_cost};
 use super::system::{LaneSystem, Original};
+use crate::collecting::Collect;
 use crate::limits::Limit;
 use crate::method::{Harvest, Pace, Search, Zone};
 use crate::problem::{Goal, Problem};
@@ -113,7 +114,7 @@ impl Search for DenseSearch {
         let round = open.split_off(open.len().saturating_sub(count as usize));
         let explore = |cell: &OpenCell| explore(&charts[cell.chart], cell, steps, ledger, control);
         let results: Vec<_> = if round.len() < MIN_PARALLEL {
-            round.iter().map(explore).collect()
+            round.iter().map(explore).collect_vec()
         } else {
             parallel::map(&round, explore)
         };

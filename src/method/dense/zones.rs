@@ -7,6 +7,7 @@ use super::DenseSearch;
 use super::cell::{DenseCell, OpenCell, Sides};
 use super::row::{MAX_LANES, has, members};
 use crate::Side;
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::interval::Interval;
 use crate::method::Zone;
@@ -22,8 +23,8 @@ impl DenseSearch {
     /// The fingerprint of each chart.
     pub(super) fn frames(&self) -> Vec<u64> {
         let frames = self.charts.iter().map(|chart| {
-            let axes: Vec<_> =
-                chart.system.axes.iter().map(|axis| (&axis.offset, &axis.unit)).collect();
+            let axes =
+                chart.system.axes.iter().map(|axis| (&axis.offset, &axis.unit)).collect_vec();
             let pivot =
                 chart.pivot.map_or(0, |pivot| 1 + 2 * pivot.variable + usize::from(pivot.negative));
             Random::new(0, (axes, pivot, (chart.system.floored, chart.system.capped))).word()

@@ -10,6 +10,7 @@ use super::monotone;
 use super::node::{Advice, Choice, Node, Path, Sketch, Way};
 use super::pairs::{Pair, Pairs, gap};
 use super::trail::Trail;
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::method::{Harvest, Pace, Search, Zone};
 use crate::problem::{Face, Goal, Problem, SideSet};
@@ -197,7 +198,7 @@ impl Search for Branching {
     }
 
     fn resume(&mut self, zones: &[Zone]) {
-        self.waiting = zones.iter().map(|zone| (self.choices(zone), zone.share)).collect();
+        self.waiting = zones.iter().map(|zone| (self.choices(zone), zone.share)).collect_vec();
         self.open.clear();
     }
 

@@ -7,6 +7,7 @@ use malachite::base::num::basic::traits::Zero;
 use malachite::{Integer, Rational};
 
 use super::tableau::{BasicRow, Tableau, Unknown};
+use crate::collecting::Collect;
 use crate::problem::Problem;
 use crate::{Bounds, Control, Polynomial, Result};
 
@@ -54,14 +55,14 @@ pub(crate) fn lemke(problem: &Problem, control: &Control) -> Result<Option<Vec<R
         rest_bounds.push(bounds[i].clone());
     }
     let x = variables.iter().map(|&i| expression(Unknown::Variable(i)));
-    let x = x.collect::<Result<Vec<_>>>()?;
+    let x = x.try_collect_vec()?;
     drop(tableau);
 
     let Some(columns) = solve(&rest, &rest_bounds, Class::General, control)? else {
         return Ok(None);
     };
     let point = x.iter().map(|x| control.check().map(|()| x.at(&columns)));
-    point.collect::<Result<_>>().map(Some)
+    point.try_collect_vec().map(Some)
 }
 
 /// A solution of a monotone problem with any bounds, or `None` if it has none.
@@ -115,7 +116,7 @@ fn solve(
         Class::Monotone => usize::MAX,
         Class::General => PIVOTS_PER_VARIABLE * (count + 1),
     };
-    Ok(follow_path(&w, pivots, control)?.map(|z| x.iter().map(|x| x.at(&z)).collect()))
+    Ok(follow_path(&w, pivots, control)?.map(|z| x.iter().map(|x| x.at(&z)).collect_vec()))
 }
 
 /// Solves 0 ≤ z ⊥ w(z, 0) ≥ 0 in at most `pivots` pivots. The last variable of w is artificial,
@@ -140,7 +141,7 @@ fn follow_path(
         entering = match tableau.columns[s] {
             leaving if leaving == artificial => {
                 let value = |i| control.check().map(|()| tableau.value(Unknown::Variable(i)));
-                return (0..n).map(value).collect::<Result<_>>().map(Some);
+                return (0..n).map(value).try_collect_vec().map(Some);
             }
             Unknown::Variable(i) => Unknown::Slack(i),
             Unknown::Slack(i) => Unknown::Variable(i),

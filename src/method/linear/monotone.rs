@@ -2,6 +2,7 @@
 
 use super::pairs::{Pairs, force, gap};
 use super::{Polyhedron, lemke};
+use crate::collecting::Collect;
 use crate::matrix::{Definiteness, Symmetric};
 use crate::problem::Problem;
 use crate::{Control, Polynomial, Result};
@@ -20,7 +21,8 @@ pub(super) fn symmetric_rows(
         })
     });
     let matrix = Symmetric::doubled(entries);
-    Ok((matrix.definiteness(control)? > Definiteness::Unproved).then(|| matrix.forms().collect()))
+    Ok((matrix.definiteness(control)? > Definiteness::Unproved)
+        .then(|| matrix.forms().collect_vec()))
 }
 
 /// Adds equations that cut the solution set of a monotone problem out of its feasible set;
@@ -59,7 +61,7 @@ pub(super) fn restrict_to_least_norm(
     let Pairs { variables, equations, slacks, .. } = system;
     let feasible =
         Polyhedron { variables: *variables, equations, nonnegative: slacks, positive: &[] };
-    let coordinates: Vec<_> = (0..measured).map(Polynomial::variable).collect();
+    let coordinates = (0..measured).map(Polynomial::variable).collect_vec();
     if let Some(point) = feasible.nearest(&coordinates, control)? {
         equations.extend(coordinates.into_iter().zip(point).map(|(x, value)| x - value));
     }

@@ -4,6 +4,7 @@ use malachite::Rational;
 use malachite::base::num::basic::traits::Zero;
 
 use super::tableau::{Tableau, Unknown};
+use crate::collecting::Collect;
 use crate::problem::Problem;
 use crate::{Control, Polynomial, Result, Side};
 
@@ -70,14 +71,14 @@ impl Pairs {
     /// A solution of `problem`, followed by the forces of its upper bounds.
     pub fn lift(problem: &Problem, solution: &[Rational]) -> Vec<Rational> {
         let held = problem.functions.iter().map(|f| (-f.at(solution)).max(Rational::ZERO));
-        solution.iter().cloned().chain(held).collect()
+        solution.iter().cloned().chain(held).collect_vec()
     }
 
     /// Feasible tableaux, in slacks alone, of the groups of constraints that share no variable,
     /// and the group of each slack; `None` if the constraints contradict each other.
     pub fn components(&self, control: &Control) -> Result<Option<(Vec<Tableau>, Vec<usize>)>> {
         let forms: Vec<_> = self.slacks.iter().chain(&self.equations).collect();
-        let occurring: Vec<_> = forms.iter().map(|form| form.occurring()).collect();
+        let occurring = forms.iter().map(|form| form.occurring()).collect_vec();
         let mut users = vec![Vec::new(); self.variables];
         for (k, variables) in occurring.iter().enumerate() {
             variables.iter().for_each(|&i| users[i].push(k));

@@ -4,6 +4,7 @@ use malachite::Rational;
 
 use super::lemke;
 use super::tableau::{Tableau, Unknown};
+use crate::collecting::Collect;
 use crate::{Bounds, Control, Polynomial, Result};
 
 /// The points at which affine forms are zero, non-negative and positive.
@@ -47,7 +48,7 @@ impl Polyhedron<'_> {
                 tableau.approach_zero(r, control)?;
             }
         }
-        let point = (0..self.variables).map(|i| tableau.value(Unknown::Variable(i))).collect();
+        let point = (0..self.variables).map(|i| tableau.value(Unknown::Variable(i))).collect_vec();
         Ok(Some((point, dimension)))
     }
 
@@ -61,7 +62,7 @@ impl Polyhedron<'_> {
         let Some(tableau) = self.closure(control)? else { return Ok(None) };
         let expression = |label| control.check().map(|()| tableau.expression(label));
         let x = (0..self.variables).map(Unknown::Variable).map(expression);
-        let x = x.collect::<Result<Vec<_>>>()?;
+        let x = x.try_collect_vec()?;
 
         // The optimality conditions, in the columns and a multiplier for each slack row, are a
         // monotone complementarity problem.
@@ -79,16 +80,16 @@ impl Polyhedron<'_> {
         }
         let binding = tableau.slacks().filter(|(_, row)| row.entries.iter().any(|a| *a < 0));
         let slacks = binding.map(|(_, row)| Ok(expression(row.label)?.primitive()));
-        let slacks = slacks.collect::<Result<Vec<_>>>()?;
+        let slacks = slacks.try_collect_vec()?;
         for (k, slack) in slacks.iter().enumerate() {
             add_gradient(slack, &-Polynomial::variable(tableau.columns.len() + k))?;
         }
         functions.extend(slacks);
         let is_line = |j| matches!(tableau.columns.get(j), Some(Unknown::Variable(_)));
         let range = |j| if is_line(j) { Bounds::free() } else { Bounds::default() };
-        let bounds: Vec<_> = (0..functions.len()).map(range).collect();
+        let bounds = (0..functions.len()).map(range).collect_vec();
         let optimum = lemke::solve_monotone(&functions, &bounds, control)?;
-        Ok(optimum.map(|columns| x.iter().map(|x| x.at(&columns)).collect()))
+        Ok(optimum.map(|columns| x.iter().map(|x| x.at(&columns)).collect_vec()))
     }
 
     /// The infimum of an affine form, given one `point` of the polyhedron; `None` if there is no lower bound.
@@ -98,8 +99,7 @@ impl Polyhedron<'_> {
         point: &[Rational],
         control: &Control,
     ) -> Result<Option<Rational>> {
-        let slopes =
-            |list: &[Polynomial]| Vec::from_iter(list.iter().map(|p| p.homogeneous_part(1)));
+        let slopes = |list: &[Polynomial]| list.iter().map(|p| p.homogeneous_part(1)).collect_vec();
         let equations = [slopes(self.equations), vec![form.homogeneous_part(1) + 1]].concat();
         let nonnegative = [slopes(self.nonnegative), slopes(self.positive)].concat();
         if (Polyhedron { equations: &equations, nonnegative: &nonnegative, positive: &[], ..*self })

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::order::Monomial;
 use crate::problem::Problem;
@@ -22,12 +23,12 @@ pub(crate) fn nonlinear_parts(problem: &Problem, most: usize) -> Vec<Polynomial>
     }
     let terms = problem.functions.iter().flat_map(Polynomial::terms);
     let monomials: BTreeSet<_> =
-        terms.map(|term| term.0).filter(|monomial| monomial.degree() > 1).collect();
+        terms.map(|term| term.0).filter(|monomial| monomial.degree() > 1).collect_ordered();
     match monomials.len() <= sums.len() {
         true => monomials
             .into_iter()
             .map(|monomial| Polynomial::from_terms([(monomial.clone(), 1.into())]))
-            .collect(),
+            .collect_vec(),
         false => sums,
     }
 }
@@ -56,8 +57,8 @@ pub(crate) fn relaxation(problem: &Problem) -> Problem {
         });
         function - &sum + own.map(|(k, _, monomial)| multiple(k, monomial)).sum::<Polynomial>()
     };
-    let mut rows: Vec<_> =
-        problem.functions.iter().map(relaxed).zip(problem.bounds.iter().cloned()).collect();
+    let mut rows =
+        problem.functions.iter().map(relaxed).zip(problem.bounds.iter().cloned()).collect_vec();
     for part in &parts {
         let values = Interval::evaluate(part, |i| Interval::of_bounds(&problem.bounds[i]));
         rows.push((

@@ -10,6 +10,7 @@ use malachite::base::num::basic::traits::Zero;
 use malachite::base::num::comparison::traits::OrdAbs;
 
 use super::tableau::{BasicRow, Tableau, Unknown};
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 use crate::{Control, Polynomial, Result};
 
@@ -24,8 +25,7 @@ impl Tableau {
         control: &Control,
     ) -> Result<Option<Self>> {
         const EQUATION: usize = usize::MAX;
-        let mut forms: Vec<_> =
-            equations.into_iter().map(|f| (EQUATION, f)).chain(slacks).collect();
+        let mut forms = equations.into_iter().map(|f| (EQUATION, f)).chain(slacks).collect_vec();
         // Sparse rows make the cheapest pivots.
         forms.arrange_by_key(|(_, form)| form.terms().len());
         let mut tableau = Self::new(variables, forms, control)?;

@@ -7,6 +7,7 @@ use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Rational};
 
+use crate::collecting::Collect;
 use crate::limits::TABLEAU_SIZE;
 use crate::order::Monomial;
 use crate::poly::arithmetic::signed_numerator;
@@ -61,7 +62,7 @@ impl Tableau {
         forms: impl IntoIterator<Item = (usize, &'a Polynomial)>,
         control: &Control,
     ) -> Result<Self> {
-        let forms: Vec<_> = forms.into_iter().collect();
+        let forms = forms.into_iter().collect_vec();
         TABLEAU_SIZE.check(forms.len().saturating_mul(variables.len() * size_of::<Integer>()))?;
         let (mut rows, mut constants, mut unit) = (Vec::new(), Vec::new(), Integer::ONE);
         for (slack, form) in forms {

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::collecting::Collect;
 use crate::expr::Elementary;
 use crate::interval::{ElementaryRow, Interval, IsolatedRoot, System, certify};
 use crate::method::FaceRoots;
@@ -73,7 +74,7 @@ pub(crate) fn derivatives(
             .map(|rate| {
                 rate.as_variable().map_or_else(Real::default, |k| sample.coordinates[k].clone())
             })
-            .collect(),
+            .collect_vec(),
     ))
 }
 

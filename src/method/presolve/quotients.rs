@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::Reduced;
+use crate::collecting::Collect;
 use crate::expr::Operation;
 use crate::order::Monomial;
 use crate::problem::Problem;
@@ -22,8 +23,8 @@ struct Quotient {
 /// one base. With h = 1/b^m, that of b^k is h^c·b^(c·m − k) for any c with c·m ≥ k.
 pub(crate) fn merge_quotients(problem: &Problem, control: &Control) -> Result<Option<Reduced>> {
     let helpers = (problem.shown()..).zip(&problem.definitions);
-    let reciprocals: Vec<_> =
-        helpers.filter(|helper| helper.1.operation == Operation::Reciprocal).collect();
+    let reciprocals =
+        helpers.filter(|helper| helper.1.operation == Operation::Reciprocal).collect_vec();
     if reciprocals.len() < 2 {
         return Ok(None);
     }
@@ -40,7 +41,7 @@ pub(crate) fn merge_quotients(problem: &Problem, control: &Control) -> Result<Op
             by_base.entry(base).or_default().push(Quotient { variable, exponent, factor });
         }
     }
-    let mut images: Vec<_> = (0..problem.size()).map(Polynomial::variable).collect();
+    let mut images = (0..problem.size()).map(Polynomial::variable).collect_vec();
     for (base, quotients) in &by_base {
         let Some(lowest) = quotients.iter().min_by_key(|quotient| quotient.exponent) else {
             continue;
@@ -53,8 +54,8 @@ pub(crate) fn merge_quotients(problem: &Problem, control: &Control) -> Result<Op
                 * (Rational::from(1) / factor);
         }
     }
-    let is_gone: Vec<_> =
-        images.iter().enumerate().map(|(i, image)| image.as_variable() != Some(i)).collect();
+    let is_gone =
+        images.iter().enumerate().map(|(i, image)| image.as_variable() != Some(i)).collect_vec();
     if !is_gone.contains(&true) {
         return Ok(None);
     }
@@ -82,5 +83,5 @@ pub(crate) fn merge_quotients(problem: &Problem, control: &Control) -> Result<Op
         .into_iter()
         .zip(is_gone)
         .map(|(image, is_gone)| is_gone.then_some((image, Side::Inside)));
-    Ok(Some(Reduced::new(problem, &functions, &selection, gone.collect())))
+    Ok(Some(Reduced::new(problem, &functions, &selection, gone.collect_vec())))
 }

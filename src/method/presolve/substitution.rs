@@ -6,6 +6,7 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Height, Reciprocal};
 
 use super::Reduced;
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::problem::{Problem, Selection};
 use crate::{Bounds, Control, Polynomial, Result, Side};
@@ -46,9 +47,9 @@ pub(crate) fn substitute(
     growth: Growth,
     control: &Control,
 ) -> Result<Option<Reduced>> {
-    let free: Vec<_> = (0..problem.size())
+    let free = (0..problem.size())
         .filter(|&i| problem.bounds[i] == Bounds::free() && !problem.elementary.contains_key(&i))
-        .collect();
+        .collect_vec();
     if free.is_empty() {
         return Ok(None);
     }

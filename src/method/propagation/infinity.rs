@@ -2,6 +2,7 @@
 
 use super::cell::SparseCell;
 use super::network::{Network, Propagator};
+use crate::collecting::Collect;
 use crate::expr::Elementary;
 use crate::interval::{ElementaryRow, Interval, System};
 use crate::order::Monomial;
@@ -96,12 +97,12 @@ fn radius(
         return Ok(None);
     }
     let envelopes = envelopes(system);
-    let mut polynomials: Vec<_> = system
+    let mut polynomials = system
         .functions
         .iter()
         .chain(&envelopes)
         .map(|function| homogenized(function, cell))
-        .collect();
+        .collect_vec();
     polynomials.insert(size, Polynomial::default());
     let bounds = original.bounds.iter().copied().chain([[Interval::ALL; 2]]).collect();
     let mut network = Network::new(&polynomials, &BTreeMap::new(), bounds, control)?;
@@ -163,7 +164,7 @@ fn envelopes(system: &System) -> Vec<Polynomial> {
             },
             _ => Vec::new(),
         });
-    envelopes.collect()
+    envelopes.collect_vec()
 }
 
 /// Each variable with the sign of each infinite end that it has.

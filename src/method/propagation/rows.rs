@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::collecting::Collect;
 use crate::interval::Interval;
 
 /// A correction is given up past this many rows times unbounded columns.
@@ -107,7 +108,7 @@ fn corrected(
         combination[columns.len() + place] = Interval::point(1.0);
         combination
     };
-    let mut spare = Vec::from_iter(used.iter().enumerate().map(alone));
+    let mut spare = used.iter().enumerate().map(alone).collect_vec();
     let mut whole = Vec::from_iter(loose.values().copied().chain(used.iter().map(|&k| exact[k])));
     while let Some(j) = (0..columns.len())
         .find(|&j| is_in_doubt(columns[j], whole[j]) && spare.iter().any(|own| !own[j].holds(0.0)))
@@ -119,7 +120,7 @@ fn corrected(
         spare.iter_mut().chain([&mut whole]).for_each(|other| cancel(other, &pivot, j));
     }
     used.iter().zip(&whole[columns.len()..]).for_each(|(&k, &multiplier)| exact[k] = multiplier);
-    (columns.into_iter().zip(whole).collect(), exact)
+    (columns.into_iter().zip(whole).collect_ordered(), exact)
 }
 
 /// Takes from `other` the one multiple of `pivot` that makes its entry `j` zero.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{FaceSolver, Region};
 use crate::answer::isolation::{Singular, Stratum};
+use crate::collecting::Collect;
 use crate::{Polynomial, Result};
 
 /// Substituting dense equations into each other takes the cube of this, in slow steps. A larger
@@ -16,7 +17,7 @@ impl FaceSolver<'_> {
     pub(super) fn describe(&mut self, region: &Region) {
         let strict = self.conditions.positive.iter();
         self.description.get_or_insert_with(|| {
-            let positive: Vec<_> = strict.map(|p| p.after(&region.coordinates)).collect();
+            let positive = strict.map(|p| p.after(&region.coordinates)).collect_vec();
             [
                 region.stated_equations(),
                 region.stated(&region.nonnegative),
@@ -59,7 +60,7 @@ impl FaceSolver<'_> {
 impl Region {
     /// The same polynomials in the problem's variables.
     fn stated(&self, polynomials: &[Polynomial]) -> Vec<Polynomial> {
-        polynomials.iter().map(|p| p.after(&self.origins)).collect()
+        polynomials.iter().map(|p| p.after(&self.origins)).collect_vec()
     }
 
     /// Its equations in the problem's variables, after the linear ones that eliminated some.
@@ -68,6 +69,6 @@ impl Region {
             .eliminated
             .iter()
             .map(|&i| Polynomial::variable(i) - self.coordinates[i].after(&self.origins));
-        linear.chain(self.stated(&self.equations)).collect()
+        linear.chain(self.stated(&self.equations)).collect_vec()
     }
 }

@@ -10,6 +10,7 @@ use malachite::base::num::arithmetic::traits::Sign;
 
 use super::rational::RationalGraph;
 use super::{Region, Simplified};
+use crate::collecting::Collect;
 use crate::poly::{Arithmetic, Univariate};
 use crate::{Control, Polynomial, Result};
 
@@ -60,7 +61,7 @@ impl Simplified<'_> {
         };
         let limits =
             [None].into_iter().chain((0..region.variables().min(MAX_KEPT)).map(Some)).map(along);
-        Ok(limits.collect::<Result<Vec<_>>>()?.into_iter().flatten().min())
+        Ok(limits.try_collect_vec()?.into_iter().flatten().min())
     }
 }
 
@@ -72,11 +73,11 @@ impl Region {
         cost: &Polynomial,
         control: &Control,
     ) -> Result<Option<Escape>> {
-        let free = Vec::from_iter(
-            (0..self.variables()).filter(|i| graph.dependent.iter().all(|own| own.0 != *i)),
-        );
-        let start = Vec::from_iter(self.origins.iter().map(|origin| origin.at(near)));
-        let ways = Vec::from_iter(free.iter().map(|&i| self.ways(i, &start[i])));
+        let free = (0..self.variables())
+            .filter(|i| graph.dependent.iter().all(|own| own.0 != *i))
+            .collect_vec();
+        let start = self.origins.iter().map(|origin| origin.at(near)).collect_vec();
+        let ways = free.iter().map(|&i| self.ways(i, &start[i])).collect_vec();
         let mut choices = vec![vec![0; free.len()]];
         for k in 0..free.len() {
             let bases =

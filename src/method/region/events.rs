@@ -2,6 +2,7 @@
 //! `docs/proofs/parameters.md` has the argument.
 
 use super::{Region, Simplified};
+use crate::collecting::Collect;
 use crate::control::PROOF_STEPS;
 use crate::groebner::Ideal;
 use crate::method::linear::Polyhedron;
@@ -47,7 +48,7 @@ impl Simplified<'_> {
         let equations =
             region.equations.iter().cloned().chain([Polynomial::variable(count) - value]);
         let ideal =
-            Ideal::derived(equations.collect::<Vec<_>>(), count + 1, control).localized(&positive);
+            Ideal::derived(equations.collect_vec(), count + 1, control).localized(&positive);
         if found.add(&ideal)? {
             return Ok(found);
         }
@@ -59,8 +60,8 @@ impl Simplified<'_> {
             Some(minors) => !found.add(&ideal.plus(minors.iter().map(shifted)))?,
             None => true,
         };
-        found.singular =
-            minors.map(|minors| minors.iter().map(|minor| minor.after(&region.origins)).collect());
+        found.singular = minors
+            .map(|minors| minors.iter().map(|minor| minor.after(&region.origins)).collect_vec());
         Ok(found)
     }
 }
@@ -72,12 +73,11 @@ impl Candidates {
         let (last, mut is_empty) = (ideal.variables - 1, false);
         let basis = ideal.groebner_basis(Order::Block(last))?;
         let front = |monomial: &Monomial| monomial.restricted(|i| i < last);
-        let leading = Vec::from_iter(
-            basis
-                .polynomials()
-                .iter()
-                .filter_map(|p| Some((p, front(p.leading_term(Order::Block(last))?.0)))),
-        );
+        let leading = basis
+            .polynomials()
+            .iter()
+            .filter_map(|p| Some((p, front(p.leading_term(Order::Block(last))?.0))))
+            .collect_vec();
         // An element whose leading monomial is a multiple of an earlier one's is not needed where that one's coefficient is not zero.
         let is_needed = |k: usize| {
             !(0..leading.len()).any(|other| {
@@ -120,19 +120,19 @@ impl Region {
                     ..(self.equations.len() + rows.len() + 2).saturating_sub(count))
                     .map(move |next| [&rows[..], &[next]].concat())
             });
-            choices = longer.take(MAX_MINORS + 1).collect();
+            choices = longer.take(MAX_MINORS + 1).collect_vec();
         }
         if choices.is_empty() || choices.len() > MAX_MINORS {
             return Ok(None);
         }
-        let gradient = |p: &Polynomial| Vec::from_iter((0..count).map(|i| p.derivative(i)));
+        let gradient = |p: &Polynomial| (0..count).map(|i| p.derivative(i)).collect_vec();
         let minor = |rows: &Vec<usize>| {
             determinant(
-                rows.iter().map(|&k| &self.equations[k]).chain([value]).map(gradient).collect(),
+                rows.iter().map(|&k| &self.equations[k]).chain([value]).map(gradient).collect_vec(),
                 control,
             )
         };
-        choices.iter().map(minor).collect::<Result<_>>().map(Some)
+        choices.iter().map(minor).try_collect_vec().map(Some)
     }
 }
 
@@ -151,7 +151,7 @@ fn determinant(mut rows: Vec<Vec<Polynomial>>, control: &Control) -> Result<Poly
             control.check()?;
             *row = (0..row.len())
                 .map(|j| Polynomial::bareiss([&pivot[k], &row[j]], [&row[k], &pivot[j]], &previous))
-                .collect();
+                .collect_vec();
         }
         previous = pivot[k].clone();
     }

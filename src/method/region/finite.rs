@@ -8,6 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use super::{FaceSolver, OnFace, Region, Simplified};
 use crate::answer::gate::meets;
 use crate::answer::{FaceAlgebra, Location};
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::interval::IsolatedRoot;
 use crate::poly::integer;
@@ -34,7 +35,7 @@ impl FaceSolver<'_> {
 
     /// The real roots of `ideal`, whose last variables are the region's.
     pub(super) fn roots(&self, region: &Region, ideal: &Ideal) -> Result<Vec<Location>> {
-        let own: Vec<_> = self.own_equations(region).collect();
+        let own = self.own_equations(region).collect_vec();
         let found = all_verified_roots(ideal, ideal.variables - region.variables(), &own)?;
         Location::real_points(found.points, &own, self.control)
     }
@@ -54,7 +55,7 @@ impl Simplified<'_> {
             nonnegative: region.nonnegative.clone(),
             positive: region.positive.clone(),
         };
-        let bounds = (0..count).map(|i| region.range(i)).collect();
+        let bounds = (0..count).map(|i| region.range(i)).collect_vec();
         Some(Problem { functions: square.to_vec(), bounds, selection, ..Problem::default() })
     }
 

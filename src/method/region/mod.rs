@@ -18,6 +18,7 @@ use super::linear::Polyhedron;
 use crate::answer::gate::meets;
 use crate::answer::isolation::{Isolation, Stratum};
 use crate::answer::{Location, Piece, Sample};
+use crate::collecting::Collect;
 use crate::control::PROOF_STEPS;
 use crate::groebner::Ideal;
 use crate::problem::{Conditions, Goal, Selection, support};
@@ -170,8 +171,7 @@ impl Region {
                 origins.push(x);
             }
         }
-        let pull =
-            |list: &[Polynomial]| list.iter().map(|p| p.after(&coordinates)).collect::<Vec<_>>();
+        let pull = |list: &[Polynomial]| list.iter().map(|p| p.after(&coordinates)).collect_vec();
         let (equations, nonnegative) =
             (pull(&conditions.equations), pull(&conditions.inequalities));
         boxed.extend(pull(&conditions.positive));
@@ -194,7 +194,7 @@ impl Region {
     /// Everything that is positive on the region, its signed variables included.
     fn all_positive(&self) -> Vec<Polynomial> {
         let variables = (0..self.variables()).filter(|&i| self.signed[i]).map(Polynomial::variable);
-        variables.chain(self.positive.iter().cloned()).collect()
+        variables.chain(self.positive.iter().cloned()).collect_vec()
     }
 
     fn is_affine(&self) -> bool {
@@ -319,7 +319,8 @@ impl<'a> FaceSolver<'a> {
         roots: impl IntoIterator<Item = Location>,
         dimension: usize,
     ) -> Result<()> {
-        let own = |list: &[Polynomial]| list.iter().map(|g| g.after(&region.coordinates)).collect();
+        let own =
+            |list: &[Polynomial]| list.iter().map(|g| g.after(&region.coordinates)).collect_vec();
         let selection = Selection {
             equations: Vec::new(),
             nonnegative: own(&self.conditions.inequalities),

@@ -8,6 +8,7 @@ use malachite::base::num::basic::traits::One;
 use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterval;
 
 use crate::answer::Location;
+use crate::collecting::Collect;
 use crate::interval::Ball;
 use crate::sorting::Arrange;
 use crate::{Control, Polynomial, Result};
@@ -42,10 +43,10 @@ impl RationalGraph {
         variables: usize,
         kept: Option<usize>,
     ) -> Self {
-        let mut equations: Vec<_> = equations.collect();
+        let mut equations = equations.collect_vec();
         equations.arrange_by_key(|equation| (equation.occurring().len(), equation.terms().len()));
         let (mut dependent, mut is_used) =
-            (Vec::new(), Vec::from_iter((0..variables).map(|i| kept == Some(i))));
+            (Vec::new(), (0..variables).map(|i| kept == Some(i)).collect_vec());
         for equation in equations {
             let occurring = equation.occurring();
             let solvable = occurring.iter().filter(|&&i| !is_used[i] && equation.degree_in(i) == 1);
@@ -69,7 +70,7 @@ impl RationalGraph {
     ) -> Result<Option<Vec<Rational>>> {
         let is_free = |i: &usize| self.dependent.iter().all(|(own, _)| own != i);
         let coordinate = |i: usize| (i, sample.value(&Arc::new(Polynomial::variable(i))));
-        let free: Vec<_> = (0..self.variables).filter(is_free).map(coordinate).collect();
+        let free = (0..self.variables).filter(is_free).map(coordinate).collect_vec();
         'cells: for bits in CELL_BITS {
             let mut cell = vec![Ball::default(); self.variables];
             let mut point = vec![Rational::default(); self.variables];

@@ -4,6 +4,7 @@
 use super::rational::RationalGraph;
 use super::{FaceSolver, Region};
 use crate::answer::Location;
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::groebner::{GroebnerBasis, Ideal};
 use crate::order::Order;
@@ -35,7 +36,7 @@ impl FaceSolver<'_> {
             return self.explore(region, goal);
         }
         if basis.polynomials().len() < region.equations.len() {
-            region.equations = basis.polynomials().iter().map(Polynomial::primitive).collect();
+            region.equations = basis.polynomials().iter().map(Polynomial::primitive).collect_vec();
         }
         self.describe(&region);
 
@@ -64,7 +65,7 @@ impl FaceSolver<'_> {
         basis: &GroebnerBasis,
     ) -> Result<Vec<Polynomial>> {
         let linear = basis.polynomials().iter().filter(|p| p.degree() == 1);
-        let mut gained: Vec<_> = linear.cloned().collect();
+        let mut gained = linear.cloned().collect_vec();
         for positive in region.all_positive() {
             if !gained.is_empty() || ideal.generators.is_empty() {
                 break;
@@ -156,8 +157,7 @@ impl FaceSolver<'_> {
             .tangents
             .iter()
             .map(|tangent| basis.reduce(&derivative(function, tangent), self.control));
-        let critical: Ideal =
-            basis.ideal(self.control).plus(equations.collect::<Result<Vec<_>>>()?);
+        let critical: Ideal = basis.ideal(self.control).plus(equations.try_collect_vec()?);
         match self.roots(region, &critical.localized(std::slice::from_ref(&frame.minor))) {
             // The function is constant on each component of its critical set, so any sample will do.
             Err(Error::NotZeroDimensional) => {
@@ -176,7 +176,7 @@ impl Region {
     fn gradient_unless_smooth(&self, minor: &Polynomial) -> Vec<Polynomial> {
         match &self.equations[..] {
             [only] if minor.degree() > 0 && has_no_common_factor(only, minor) => {
-                only.occurring().into_iter().map(|i| only.derivative(i)).collect()
+                only.occurring().into_iter().map(|i| only.derivative(i)).collect_vec()
             }
             _ => Vec::new(),
         }
@@ -204,8 +204,8 @@ impl TangentFrame {
     /// Bareiss's elimination on the Jacobian, for as long as a pivot lies outside the ideal.
     fn new(region: &Region, basis: &GroebnerBasis, control: &Control) -> Result<Self> {
         let count = region.variables();
-        let unit = |k: usize| (0..count).map(|i| Polynomial::constant(i == k)).collect();
-        let mut tangents: Vec<Vec<_>> = (0..count).map(unit).collect();
+        let unit = |k: usize| (0..count).map(|i| Polynomial::constant(i == k)).collect_vec();
+        let mut tangents: Vec<Vec<_>> = (0..count).map(unit).collect_vec();
         let (mut determinant, mut minor) = (Polynomial::constant(1), Polynomial::constant(1));
         loop {
             let mut pivots = Vec::new();

@@ -12,6 +12,7 @@ use malachite::base::num::basic::traits::One;
 use super::binding::Part;
 use super::powers::Unknowns;
 use super::ranges::lower_bound;
+use crate::collecting::Collect;
 use crate::expr::{Elementary, Operation, Term};
 use crate::interval::Interval;
 use crate::limits::Limit;
@@ -204,7 +205,10 @@ impl<'a> Calculus<'a> {
                 }
             }
         }
-        Ok(gradient.into_iter().map(|(j, terms)| (j, Polynomial::from_terms(terms))).collect())
+        Ok(gradient
+            .into_iter()
+            .map(|(j, terms)| (j, Polynomial::from_terms(terms)))
+            .collect_ordered())
     }
 
     /// Of a kept sum that is affine.
@@ -250,7 +254,7 @@ impl<'a> Calculus<'a> {
             let factors = weight.terms().filter_map(|term| {
                 bases(term.0).map(|factor| self.values.get(&factor.0).cloned()).collect()
             });
-            return Some(Part { forms, factors: factors.collect() });
+            return Some(Part { forms, factors: factors.collect_vec() });
         }
         let is_short = weight
             .occurring()

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::collecting::Collect;
 use crate::matrix::strong_components;
 use crate::method::linear::Polyhedron;
 use crate::{Control, Polynomial, Result};
@@ -29,13 +30,13 @@ pub(super) fn zero_throughout(
     }
     let mut tight = Vec::new();
     for part in unlinked(&forms) {
-        let mut variables = Vec::from_iter(part.iter().flat_map(|&k| forms[k].occurring()));
+        let mut variables = part.iter().flat_map(|&k| forms[k].occurring()).collect_vec();
         variables.sort_unstable();
         variables.dedup();
-        let local = Vec::from_iter(
-            part.iter()
-                .map(|&k| forms[k].renamed(|i| variables.partition_point(|&other| other < i))),
-        );
+        let local = part
+            .iter()
+            .map(|&k| forms[k].renamed(|i| variables.partition_point(|&other| other < i)))
+            .collect_vec();
         if variables.len() * local.len() > MAX_TABLEAU {
             return Ok(None);
         }

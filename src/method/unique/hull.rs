@@ -11,6 +11,7 @@ use super::binding::Monotone;
 use super::polyhedron::OffsetPolyhedron;
 use super::{Extent, cone};
 use crate::answer::{Motion, Piece, Sample};
+use crate::collecting::Collect;
 use crate::expr::Operation;
 use crate::matrix::Echelon;
 use crate::method::local::{Located, Position};
@@ -38,12 +39,12 @@ impl<'a> Hull<'a> {
         solution: &'a Located,
         control: &'a Control,
     ) -> Result<Extent<'a>> {
-        let mut is_moving = Vec::from_iter(solution.face.iter().map(|&side| side == Side::Inside));
+        let mut is_moving = solution.face.iter().map(|&side| side == Side::Inside).collect_vec();
         solution.degenerate.iter().for_each(|&i| is_moving[i] = true);
         let step = |i: usize| {
             Some(if is_moving[i] { Polynomial::variable(i) } else { Polynomial::default() })
         };
-        let motion = Motion((0..problem.size()).map(step).collect());
+        let motion = Motion((0..problem.size()).map(step).collect_vec());
         let mut hull = Self {
             problem,
             solution,
@@ -61,7 +62,7 @@ impl<'a> Hull<'a> {
         let point = solution.enclosure();
         let binding =
             monotone.parts.iter().filter(|part| part.binds(&point)).flat_map(|part| &part.forms);
-        let mut equations = Vec::from_iter(binding.filter_map(|form| hull.change(form)));
+        let mut equations = binding.filter_map(|form| hull.change(form)).collect_vec();
         curved.extend(hull.take_flat(affine, &mut equations));
         loop {
             if hull.is_point() {
@@ -147,7 +148,7 @@ impl<'a> Hull<'a> {
                 .flatten()
                 .map(move |form| form * sign)
         });
-        signed.filter(|form| !form.is_zero()).collect()
+        signed.filter(|form| !form.is_zero()).collect_vec()
     }
 
     /// Whether every helper is affine, and so is each degenerate pair, with its gap or its force zero throughout.
@@ -163,7 +164,7 @@ impl<'a> Hull<'a> {
     pub(super) fn parameters(&self) -> Vec<usize> {
         (0..self.sought)
             .filter(|&i| self.motion.0[i].as_ref().and_then(Polynomial::as_variable) == Some(i))
-            .collect()
+            .collect_vec()
     }
 
     /// Whether the side conditions keep all solutions of the pairs, or none.
@@ -196,7 +197,7 @@ impl<'a> Hull<'a> {
                 false => Side::Within,
             };
         let (conditions, dimension) = (
-            self.problem.conditions((0..self.problem.size()).map(side).collect()),
+            self.problem.conditions((0..self.problem.size()).map(side).collect_vec()),
             self.parameters().len(),
         );
         let piece = Piece {
@@ -241,7 +242,9 @@ impl<'a> Hull<'a> {
         linear.functions.fill(Polynomial::default());
         Some((
             linear,
-            (0..point.len()).map(|i| self.motion.is_still(i).then(|| point[i].clone())).collect(),
+            (0..point.len())
+                .map(|i| self.motion.is_still(i).then(|| point[i].clone()))
+                .collect_vec(),
         ))
     }
 }

@@ -2,6 +2,7 @@
 
 use malachite::Rational;
 
+use crate::collecting::Collect;
 use crate::interval::{Interval, System};
 use crate::{Bounds, Control, Polynomial, Result, Side};
 
@@ -26,7 +27,7 @@ impl Jacobian {
                     .gradient()
                     .into_iter()
                     .filter(|entry| !bounds[entry.0].is_fixed())
-                    .collect(),
+                    .collect_vec(),
             ));
         }
         Ok(Self { rows })
@@ -52,9 +53,9 @@ impl Jacobian {
         Self {
             rows: rows
                 .map(|((i, row), scale)| {
-                    (*i, row.iter().map(|(j, entry)| (*j, entry * scale)).collect())
+                    (*i, row.iter().map(|(j, entry)| (*j, entry * scale)).collect_vec())
                 })
-                .collect(),
+                .collect_vec(),
         }
     }
 
@@ -63,17 +64,17 @@ impl Jacobian {
         let links: Vec<Vec<_>> = self
             .rows
             .iter()
-            .map(|row| row.1.iter().map(|entry| self.place(entry.0)).collect())
-            .collect();
+            .map(|row| row.1.iter().map(|entry| self.place(entry.0)).collect_vec())
+            .collect_vec();
         let block = |places: Vec<usize>| {
             let is_member =
                 |entry: &&(usize, Polynomial)| places.binary_search(&self.place(entry.0)).is_ok();
             let row = |&k: &usize| {
-                (self.rows[k].0, self.rows[k].1.iter().filter(is_member).cloned().collect())
+                (self.rows[k].0, self.rows[k].1.iter().filter(is_member).cloned().collect_vec())
             };
-            Self { rows: places.iter().map(row).collect() }
+            Self { rows: places.iter().map(row).collect_vec() }
         };
-        crate::matrix::strong_components(&links).into_iter().map(block).collect()
+        crate::matrix::strong_components(&links).into_iter().map(block).collect_vec()
     }
 }
 
@@ -81,8 +82,8 @@ impl Jacobian {
 /// 1 for one with a bound, and otherwise the sign of its diagonal entry or 0. `None` if a diagonal
 /// entry is negative there whatever the signs.
 pub(super) fn diagonal_signs(system: &System, control: &Control) -> Result<Option<Vec<i8>>> {
-    let mut signs: Vec<_> =
-        system.bounds.iter().map(|range| i8::from(*range != Bounds::free())).collect();
+    let mut signs =
+        system.bounds.iter().map(|range| i8::from(*range != Bounds::free())).collect_vec();
     let mut random = Control::new().random(0);
     for distance in DISTANCES {
         let point: Vec<_> = (0..system.size())
@@ -97,7 +98,7 @@ pub(super) fn diagonal_signs(system: &System, control: &Control) -> Result<Optio
                     [None, None] => Interval::point((2.0 * share - 1.0) * distance),
                 }
             })
-            .collect();
+            .collect_vec();
         for i in (0..system.size()).filter(|&i| !system.bounds[i].is_fixed()) {
             control.check_every(i)?;
             let diagonal = system.enclose_gradient(i, &point)[0];

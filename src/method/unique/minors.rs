@@ -8,6 +8,7 @@ use malachite::Rational;
 use super::jacobian::Jacobian;
 use super::monotone;
 use super::ranges::lower_bound;
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::matrix::{LinearSolver, Matrix, Ordering};
 use crate::{Bounds, Control, Polynomial, Result};
@@ -41,7 +42,7 @@ pub(super) fn prove(
             .iter()
             .map(|row| if signs[row.0] < 0 && bounds[row.0] == Bounds::free() { -1 } else { 1 });
         let block = DiagonalBlock {
-            jacobian: unsigned.scaled(&flips.map(Rational::from).collect::<Vec<_>>()),
+            jacobian: unsigned.scaled(&flips.map(Rational::from).collect_vec()),
             bounds,
             control,
         };
@@ -132,7 +133,7 @@ impl DiagonalBlock<'_> {
             rough.push(entries.iter().map(|(j, value)| (*j, Interval::of(value).middle())));
             exact.push(entries);
         }
-        let diagonal: Vec<_> = (0..exact.len()).map(|i| rough.diagonal(i)).collect();
+        let diagonal = (0..exact.len()).map(|i| rough.diagonal(i)).collect_vec();
         let weights =
             LinearSolver::new(&rough, &Ordering::new(&rough)).solve(&diagonal, self.control)?;
         let weights = weights
@@ -163,15 +164,17 @@ impl DiagonalBlock<'_> {
     }
 
     fn by_expansion(&self) -> Result<Option<bool>> {
-        let variables: Vec<_> = self.jacobian.rows.iter().map(|row| row.0).collect();
+        let variables = self.jacobian.rows.iter().map(|row| row.0).collect_vec();
         if variables.len() > MAX_EXPANDED
             || self.jacobian.entries().map(|entry| entry.2.terms().len()).sum::<usize>() > MAX_TERMS
         {
             return Ok(None);
         }
         self.are_nonnegative((1..1 << variables.len()).map(|set: usize| {
-            let chosen: Vec<_> =
-                (0..variables.len()).filter(|k| set >> k & 1 == 1).map(|k| variables[k]).collect();
+            let chosen = (0..variables.len())
+                .filter(|k| set >> k & 1 == 1)
+                .map(|k| variables[k])
+                .collect_vec();
             self.minor(&chosen, &chosen)
         }))
     }
@@ -193,12 +196,12 @@ fn is_p_matrix(matrix: &[Vec<Rational>], control: &Control) -> Result<bool> {
     let Some((first, others)) = matrix.split_first() else { return Ok(true) };
     control.check()?;
     if first[0] <= 0
-        || !is_p_matrix(&others.iter().map(|row| row[1..].to_vec()).collect::<Vec<_>>(), control)?
+        || !is_p_matrix(&others.iter().map(|row| row[1..].to_vec()).collect_vec(), control)?
     {
         return Ok(false);
     }
     let eliminated = |row: &Vec<Rational>| {
-        (1..row.len()).map(|j| &row[j] - &row[0] * &first[j] / &first[0]).collect()
+        (1..row.len()).map(|j| &row[j] - &row[0] * &first[j] / &first[0]).collect_vec()
     };
-    is_p_matrix(&others.iter().map(eliminated).collect::<Vec<_>>(), control)
+    is_p_matrix(&others.iter().map(eliminated).collect_vec(), control)
 }

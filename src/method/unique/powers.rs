@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use malachite::base::num::arithmetic::traits::{Floor, FloorRoot, Height, Pow};
 use malachite::{Natural, Rational};
 
+use crate::collecting::Collect;
 use crate::expr::Term;
 use crate::order::Monomial;
 use crate::{Bounds, Polynomial, limits};
@@ -39,7 +40,7 @@ impl Unknowns {
     pub fn factors(&self, monomial: &Monomial) -> Vec<Factor> {
         let factor =
             |(i, exponent): (usize, u32)| self.powers[i].clone().unwrap_or((i, exponent.into()));
-        monomial.powers().map(factor).collect()
+        monomial.powers().map(factor).collect_vec()
     }
 
     pub fn product(&mut self, factors: impl IntoIterator<Item = Factor>) -> Monomial {
@@ -66,7 +67,7 @@ impl Unknowns {
             true => monomial.clone(),
             false => self.product([self.factors(own), self.factors(monomial)].concat()),
         };
-        polynomial.terms().map(|(own, c)| (times(own), c * coefficient)).collect()
+        polynomial.terms().map(|(own, c)| (times(own), c * coefficient)).collect_vec()
     }
 
     fn power(&mut self, factor: Factor) -> Monomial {

@@ -5,6 +5,7 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Height;
 use malachite::base::num::basic::traits::{One, Zero};
 
+use crate::collecting::Collect;
 use crate::interval::Ball;
 use crate::order::Monomial;
 use crate::problem::termwise;
@@ -71,7 +72,7 @@ fn unlinked_parts(polynomial: &Polynomial) -> Vec<Polynomial> {
             polynomial.terms().filter(|term| belongs(term.0)).map(|(m, c)| (m.clone(), c.clone())),
         )
     };
-    crate::matrix::strong_components(&links).into_iter().map(part).collect()
+    crate::matrix::strong_components(&links).into_iter().map(part).collect_vec()
 }
 
 /// A linear form and a polynomial in the first variable whose composition this is, if there are such.
@@ -102,7 +103,7 @@ fn univariate(profile: &Polynomial, range: &Bounds, control: &Control) -> Result
         return Ok(None);
     }
     let at = |x: &Rational| profile.at(std::slice::from_ref(x));
-    let mut values: Vec<_> = range.lower().into_iter().chain(range.upper()).map(at).collect();
+    let mut values = range.lower().into_iter().chain(range.upper()).map(at).collect_vec();
     for critical in roots_with(&profile.derivative(0).dense(), control)? {
         let ball = critical.enclose(BITS, control)?;
         if range.lower().is_none_or(|l| *l < ball.upper())
@@ -165,6 +166,6 @@ fn shifted(polynomial: &Polynomial, bounds: &[Bounds]) -> Option<(Polynomial, Ve
         let moved = polynomial.compose(|i| {
             Polynomial::variable(variables.partition_point(|&other| other < i)) + origin(&bounds[i])
         });
-        (moved, variables.iter().map(|&i| shifted_range(&bounds[i])).collect())
+        (moved, variables.iter().map(|&i| shifted_range(&bounds[i])).collect_vec())
     })
 }

@@ -6,6 +6,7 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, Height};
 
 use super::jacobian::Jacobian;
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 
 /// Scales that grow past this many bits come from ratios that do not fit together.
@@ -27,7 +28,7 @@ pub(super) fn candidates<'a>(
 ) -> impl Iterator<Item = Vec<Rational>> + 'a {
     let mut seen = Vec::new();
     let guesses = (0..4).filter_map(move |k| match k {
-        0 => Some(jacobian.rows.iter().map(|row| Rational::from(signs[row.0] | 1)).collect()),
+        0 => Some(jacobian.rows.iter().map(|row| Rational::from(signs[row.0] | 1)).collect_vec()),
         1 => spread(jacobian, signs, Ties::Necessary),
         2 => spread(jacobian, signs, Ties::All),
         _ => jacobian
@@ -51,7 +52,7 @@ pub(super) fn candidates<'a>(
 /// Carries scales along the ties, the necessary ones first, from rows whose sign is known.
 fn spread(jacobian: &Jacobian, signs: &[i8], ties: Ties) -> Option<Vec<Rational>> {
     let mut scales: Vec<Option<Rational>> = vec![None; jacobian.rows.len()];
-    let mut seeds: Vec<_> = jacobian.rows.iter().map(|row| row.0).collect();
+    let mut seeds = jacobian.rows.iter().map(|row| row.0).collect_vec();
     seeds.arrange_by_key(|&i| signs[i] == 0);
     for seed in seeds {
         let mut pending = VecDeque::from([(seed, Rational::from(signs[seed] | 1))]);

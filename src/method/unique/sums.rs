@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use malachite::Rational;
 
 use super::calculus::{Calculus, Gradient};
+use crate::collecting::Collect;
 use crate::expr::Term;
 use crate::order::Monomial;
 use crate::{Bounds, Polynomial};
@@ -18,7 +19,9 @@ pub(super) type Rows = BTreeMap<usize, Gradient>;
 /// Adds the rows of the sums, and gives the pairs of rows whose scales have to be equal.
 pub(super) fn fold(rows: &mut Rows, calculus: &Calculus<'_>) -> Vec<(usize, usize)> {
     let affine = calculus.sums.iter().filter(|sum| calculus.is_affine(&sum.1));
-    let forms = BTreeMap::from_iter(affine.map(|(sum, value)| (*sum, value.homogeneous_part(1))));
+    let forms = affine
+        .map(|(sum, value)| (*sum, value.homogeneous_part(1)))
+        .collect_ordered::<BTreeMap<_, _>>();
     rows.extend(calculus.sums.iter().map(|sum| (sum.0, Gradient::new())));
     if forms.is_empty() {
         return Vec::new();
@@ -51,7 +54,7 @@ pub(super) fn fold(rows: &mut Rows, calculus: &Calculus<'_>) -> Vec<(usize, usiz
         rows.entry(i).or_default().insert(j, Polynomial::from_terms(terms));
     }
     let folded = forms.iter().filter(|(sum, _)| !rows[sum].is_empty());
-    folded.flat_map(|(&sum, form)| coefficients(form).map(move |(i, _)| (sum, i))).collect()
+    folded.flat_map(|(&sum, form)| coefficients(form).map(move |(i, _)| (sum, i))).collect_vec()
 }
 
 /// Scales rows so that the column of each sum may be a multiple of its form. Only the scale of a free

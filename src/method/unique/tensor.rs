@@ -1,6 +1,7 @@
 //! The ratio argument, which covers M-tensors with q < 0. It reads only signs and degrees.
 
 use super::ranges::{origin, shifted_range, shifted_terms};
+use crate::collecting::Collect;
 use crate::{Bounds, Polynomial};
 
 /// Moving the origin may bring the functions to this many terms.
@@ -24,8 +25,8 @@ pub(super) fn holds_from_lower_bounds(functions: &[Polynomial], bounds: &[Bounds
         && functions.iter().map(|function| shifted_terms(function, bounds)).sum::<f64>()
             <= SHIFT_TERMS
         && holds(
-            &functions.iter().map(moved).collect::<Vec<_>>(),
-            &bounds.iter().map(shifted_range).collect::<Vec<_>>(),
+            &functions.iter().map(moved).collect_vec(),
+            &bounds.iter().map(shifted_range).collect_vec(),
         )
 }
 
@@ -48,7 +49,7 @@ fn growth_is_strict(functions: &[Polynomial]) -> bool {
     }
     let is_mixed =
         |function: &Polynomial| function.terms().any(|term| term.0.degree() != function.degree());
-    let mut pending: Vec<_> = (0..functions.len()).filter(|&i| is_mixed(&functions[i])).collect();
+    let mut pending = (0..functions.len()).filter(|&i| is_mixed(&functions[i])).collect_vec();
     let mut is_strict = vec![false; functions.len()];
     while let Some(j) = pending.pop() {
         is_strict[j] = true;

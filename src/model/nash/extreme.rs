@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use crate::collecting::Collect;
 use crate::{Control, Error, Rational, Real, Result, Solutions};
 
 /// The vertices of a complete set of equilibria, by connected component, all in lexicographic order.
@@ -14,7 +15,7 @@ pub(super) fn components(set: &Solutions, control: &Control) -> Result<Vec<Vec<V
     let alone =
         set.points().iter().filter(|point| !infinite.contains(point.sides())).map(|point| {
             let fraction = |x: &Real| x.to_rational_with(control)?.ok_or_else(curved);
-            Ok(vec![point.coordinates().iter().map(fraction).collect::<Result<_>>()?])
+            Ok(vec![point.coordinates().iter().map(fraction).try_collect_vec()?])
         });
     let closures = set
         .pieces()

@@ -6,6 +6,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::{Integer, Natural};
 
 use super::small::{SmallField, SmallPolynomial};
+use crate::collecting::Collect;
 use crate::poly::integer;
 use crate::{Control, Result};
 
@@ -63,7 +64,7 @@ fn in_two(
     control: &Control,
 ) -> Result<[IntegerPolynomial; 2]> {
     let widened = |p: SmallPolynomial| {
-        IntegerPolynomial::from_coefficients_asc(p.into_iter().map(Integer::from).collect())
+        IntegerPolynomial::from_coefficients_asc(p.into_iter().map(Integer::from).collect_vec())
     };
     let [mut s, mut t] = field.cofactors(&halves[0], &halves[1]).map(widened);
     let ([mut a, mut b], power) =

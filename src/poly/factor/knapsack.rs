@@ -14,7 +14,9 @@ use malachite::{Integer, Natural};
 use super::hensel::{lifted, reciprocal};
 use super::lattice::Lattice;
 use super::small::{SmallField, SmallPolynomial};
+use crate::collecting::Collect;
 use crate::poly::integer;
+use crate::sorting::Arrange;
 use crate::{Control, Result};
 
 /// The bits of one coefficient that the lattice takes at once, which doubles can reduce.
@@ -44,7 +46,7 @@ pub(super) fn recombined(
     control: &Control,
 ) -> Result<Vec<IntegerPolynomial>> {
     let (count, degree) = (modular.len(), integer::degree(whole));
-    let rows = (0..count).map(|i| (0..count).map(|j| f64::from(i == j)).collect()).collect();
+    let rows = (0..count).map(|i| (0..count).map(|j| f64::from(i == j)).collect()).collect_vec();
     let (mut knapsack, mut tried) =
         (Knapsack { lattice: Lattice { rows }, count, bound: count as f64, idle: 0 }, Vec::new());
     let bounds = coefficient_bounds(whole);
@@ -159,7 +161,7 @@ fn columns(
         })
         .collect::<Option<Vec<_>>>();
     let column = |list: &[IntegerPolynomial], k: usize, bound: u64| Column {
-        entries: list.iter().map(|p| p.coefficient(k as u64).clone()).collect(),
+        entries: list.iter().map(|p| p.coefficient(k as u64).clone()).collect_vec(),
         bound,
     };
     let mut all =
@@ -167,7 +169,7 @@ fn columns(
     all.extend(
         highest.iter().flat_map(|list| (1..high).map(|k| column(list, k, bounds[degree - 1 - k]))),
     );
-    all.sort_by_key(|column| column.bound);
+    all.arrange_by_key(|column| column.bound);
     all
 }
 
@@ -211,8 +213,8 @@ impl Knapsack {
                 .or_default()
                 .push(i)
         });
-        let mut classes = Vec::from_iter(classes.into_values());
-        classes.sort_unstable();
+        let mut classes = classes.into_values().collect_vec();
+        classes.arrange();
         (classes.len() <= self.lattice.rows.len()).then_some(classes)
     }
 }
@@ -225,12 +227,11 @@ fn realized(
     classes: &[Vec<usize>],
     control: &Control,
 ) -> Result<Option<Vec<IntegerPolynomial>>> {
-    let mut products = Vec::from_iter(
-        classes
-            .iter()
-            .map(|class| class.iter().fold(vec![1], |all, &i| field.product(&all, &modular[i]))),
-    );
-    products.sort_by_key(Vec::len);
+    let mut products = classes
+        .iter()
+        .map(|class| class.iter().fold(vec![1], |all, &i| field.product(&all, &modular[i])))
+        .collect_vec();
+    products.arrange_by_key(Vec::len);
     let (mut rest, mut found, height) =
         (whole.clone(), Vec::new(), whole.height_significant_bits());
     let (enough, mut bits) = (

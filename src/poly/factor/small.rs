@@ -4,6 +4,7 @@ use malachite::Integer;
 use malachite::base::num::arithmetic::traits::{Mod, ModInverse};
 use malachite::integer_polynomial::IntegerPolynomial;
 
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::{Control, Result};
 
@@ -242,7 +243,8 @@ impl SmallField {
                 [self.divide(part, &squares).0, squares]
             };
             factors.extend(pending.extract_if(.., |part| part.len() - 1 == degree));
-            pending = pending.into_iter().flat_map(halves).filter(|part| part.len() > 1).collect();
+            pending =
+                pending.into_iter().flat_map(halves).filter(|part| part.len() > 1).collect_vec();
         }
         factors.append(&mut pending);
         Ok(())

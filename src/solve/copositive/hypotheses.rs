@@ -7,6 +7,7 @@ use malachite::Rational;
 use malachite::base::num::basic::traits::One;
 
 use super::simplex::{self, Sign};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::problem::{Goal, Problem};
 use crate::solve::{Completeness, Solutions, Solver, Strategy};
@@ -94,7 +95,7 @@ impl Hypotheses {
 /// ```
 pub fn leading_form(f: &[Polynomial]) -> Vec<Polynomial> {
     let degree = f.iter().map(Polynomial::degree).max().unwrap_or(0);
-    f.iter().map(|f| f.homogeneous_part(degree)).collect()
+    f.iter().map(|f| f.homogeneous_part(degree)).collect_vec()
 }
 
 /// Whether ⟨x, f(x)⟩ ≥ 0 for all x ≥ 0. A witness is a rational x ≥ 0 where it is negative.
@@ -130,9 +131,9 @@ pub fn is_copositive(f: &[Polynomial], control: &Control) -> Result<Verdict> {
             let (weight, mut nudge) = (point.pop().unwrap_or_default(), Rational::ONE);
             loop {
                 let scale = if weight == 0 { &nudge } else { &weight };
-                let witness: Vec<_> = point.iter().map(|x| x / scale).collect();
+                let witness = point.iter().map(|x| x / scale).collect_vec();
                 if product.at(&witness) < 0 {
-                    break Verdict::Fails(witness.into_iter().map(Real::from).collect());
+                    break Verdict::Fails(witness.into_iter().map(Real::from).collect_vec());
                 }
                 control.check()?;
                 nudge >>= 4u32;
@@ -147,7 +148,7 @@ fn sign_at_stationary_points(form: &Polynomial, size: usize, control: &Control) 
     if form.degree() > 2 && f64::from(form.degree()).powi(size as i32) > STATIONARY_POINTS {
         return Ok(Sign::Unknown);
     }
-    let problem = Problem::new((0..size).map(|i| form.derivative(i) + 1).collect());
+    let problem = Problem::new((0..size).map(|i| form.derivative(i) + 1).collect_vec());
     let found = decided(Solver::new(Goal::All, control).solve(&Arc::new(problem), &[]).solutions)?;
     let Some(point) = found.points().iter().find(|point| !point.support().is_empty()) else {
         return Ok(if found.completeness() == Completeness::Proved {
@@ -158,11 +159,7 @@ fn sign_at_stationary_points(form: &Polynomial, size: usize, control: &Control) 
     };
     let mut bits = 4;
     loop {
-        let near = point
-            .coordinates()
-            .iter()
-            .map(|x| x.floor(bits, control))
-            .collect::<Result<Vec<_>>>()?;
+        let near = point.coordinates().iter().map(|x| x.floor(bits, control)).try_collect_vec()?;
         if form.at(&near) < 0 {
             return Ok(Sign::NegativeAt(near));
         }
@@ -221,7 +218,7 @@ impl fmt::Display for Verdict {
                 write!(
                     f,
                     "fails at ({})",
-                    witness.iter().map(Real::to_string).collect::<Vec<_>>().join(", ")
+                    witness.iter().map(Real::to_string).collect_vec().join(", ")
                 )
             }
         }

@@ -9,6 +9,7 @@ use malachite::base::num::arithmetic::traits::Abs;
 
 use super::Hypotheses;
 use crate::answer::gate::Observed;
+use crate::collecting::Collect;
 use crate::problem::Problem;
 use crate::representation::{check_d0, check_plain};
 use crate::solve::{Solution, Solutions, Solver};
@@ -88,7 +89,7 @@ impl Perturbed {
             },
         );
         let Observed { mut solutions, values } =
-            solver.solve(&Arc::new(perturbed), &observed.collect::<Vec<_>>());
+            solver.solve(&Arc::new(perturbed), &observed.collect_vec());
         // Points are kept for as long as there is time for their residuals.
         let (patience, mut residuals) = (&control.or_grace(GRACE), Vec::new());
         let outcome = solutions.points.iter().zip(&values).try_for_each(|(point, values)| {
@@ -118,14 +119,14 @@ fn draw(
                     .functions
                     .iter()
                     .map(|_| &unit * Rational::from(random.i64(1 - GRID..GRID)))
-                    .collect()
+                    .collect_vec()
             }
             Perturbation::Within(_) => {
                 return Err(Error::Invalid("the radius must be positive".into()));
             }
         };
         Error::check_size("the length of the perturbation", problem.size(), a.len())?;
-        let functions = problem.functions.iter().zip(&a).map(|(f, a)| f + a).collect();
+        let functions = problem.functions.iter().zip(&a).map(|(f, a)| f + a).collect_vec();
         let perturbed = Problem { functions, ..problem.clone() };
         match (check_d0(&perturbed, control), perturbation) {
             (Err(Error::NotD0 { .. }), Perturbation::Within(_)) => {}
@@ -165,7 +166,7 @@ fn residual(
 
 impl fmt::Display for Perturbed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let a: Vec<_> = self.a.iter().map(ToString::to_string).collect();
+        let a = self.a.iter().map(ToString::to_string).collect_vec();
         writeln!(f, "a = ({})", a.join(", "))?;
         self.solutions.write_summary(f, ["solution of f + a", "solutions of f + a"])?;
         if !self.residuals.is_empty() {

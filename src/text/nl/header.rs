@@ -1,6 +1,7 @@
 //! The ten lines of text that start an `.nl` file.
 
 use super::input::{Encoding, Input, REWRITE};
+use crate::collecting::Collect;
 use crate::text::quote;
 use crate::{Error, Result, limits};
 
@@ -38,7 +39,7 @@ impl Header {
         if count > OPTIONS {
             return Err(input.error(format!("{count} options are more than the format has")));
         }
-        let options = (0..count).map(|_| input.integer()).collect::<Result<Vec<_>>>()?;
+        let options = (0..count).map(|_| input.integer()).try_collect_vec()?;
         let tolerance = (options.get(1) == Some(&3)).then(|| input.real()).transpose()?;
         while !input.at_line_end() {
             input.real()?;

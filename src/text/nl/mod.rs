@@ -13,6 +13,7 @@ use std::borrow::Cow;
 pub(crate) use self::header::Header;
 use self::input::Input;
 use super::{Source, decode, decode_prefix};
+use crate::collecting::Collect;
 use crate::expr::{Refusal, Sharing};
 use crate::problem::Statement;
 use crate::{Result, limits};
@@ -71,7 +72,7 @@ impl File {
         self.header.check_sizes(&input)?;
         let names = match &self.names[0] {
             Some(bytes) => names::read(bytes, self.header.variables)?,
-            None => (1..=self.header.variables).map(|i| format!("x{i}")).collect(),
+            None => (1..=self.header.variables).map(|i| format!("x{i}")).collect_vec(),
         };
         self.header.check_supported(&input, &names)?;
         input.start_body(&self.header);

@@ -5,6 +5,7 @@ use malachite::Rational;
 use super::Header;
 use super::expression::{EXACT, Expressions, decimal};
 use super::input::{Input, REWRITE};
+use crate::collecting::Collect;
 use crate::expr::{Builder, Graph, Term};
 use crate::order::Monomial;
 use crate::problem::Sense;
@@ -326,12 +327,9 @@ impl SegmentReader<'_, '_> {
                 ));
             }
         }
-        let bodies = self
-            .rows
-            .into_iter()
-            .map(|row| whole(row, &mut builder))
-            .collect::<Result<Vec<_>>>()?;
-        let constraints = bodies.into_iter().zip(self.constraints.unwrap_or_default()).collect();
+        let bodies = self.rows.into_iter().map(|row| whole(row, &mut builder)).try_collect_vec()?;
+        let constraints =
+            bodies.into_iter().zip(self.constraints.unwrap_or_default()).collect_vec();
         Ok((
             NlModel {
                 bounds: self.bounds.unwrap_or_default(),

@@ -11,6 +11,7 @@ mod tests;
 use self::label::Label;
 use self::layout::Entry;
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::expr::{Refusal, Sharing};
 use crate::poly::Arithmetic;
 use crate::problem::Sense;
@@ -37,7 +38,7 @@ impl Statement {
         let source = Source::new(text)?;
         nfg::refuse_extensive(source)?;
         let entries = layout::entries(source)?;
-        let pairs: Vec<_> = entries.iter().filter(|entry| entry.label.is_pair()).collect();
+        let pairs = entries.iter().filter(|entry| entry.label.is_pair()).collect_vec();
         let functions = vec![Default::default(); pairs.len()];
         let (mut problem, names) = match pairs.first().map(|entry| &entry.label) {
             Some(Label::Variable(..)) => {
@@ -198,7 +199,7 @@ fn read_start(
     Ok(start
         .iter()
         .any(Option::is_some)
-        .then(|| start.into_iter().map(Option::unwrap_or_default).collect()))
+        .then(|| start.into_iter().map(Option::unwrap_or_default).collect_vec()))
 }
 
 /// The index of the function f`number`, which no other line may have.

@@ -7,6 +7,7 @@ use malachite::Rational;
 use super::interval::Range;
 use super::label::Label;
 use super::layout::Entry;
+use crate::collecting::Collect;
 use crate::expr::{Extremum, Node, Sharing};
 use crate::poly::Arithmetic;
 use crate::problem::{Parameters, Problem, Relation, Statement};
@@ -47,7 +48,7 @@ pub(super) fn declared<'a>(source: Source<'_>, entries: &[Entry<'a>]) -> Result<
             value: value.ok_or_else(refusal)?,
         }))
     };
-    entries.iter().filter_map(|entry| read(entry).transpose()).collect()
+    entries.iter().filter_map(|entry| read(entry).transpose()).try_collect_vec()
 }
 
 /// The scope of a problem's variables. The parameters in `lifted` become free variables after them, and the others constants.
@@ -142,7 +143,7 @@ impl Statement {
         let mut new =
             Self::read_lifting(&parameters.text_with(values), Sharing::WhereItPays, lifted)?;
         let changed =
-            Vec::from_iter((0..old.size()).filter(|&i| old.bounds[i] != parameters.bounds[i]));
+            (0..old.size()).filter(|&i| old.bounds[i] != parameters.bounds[i]).collect_vec();
         if !lifted.is_empty()
             && changed.iter().any(|&i| new.written().bounds[i] != parameters.bounds[i])
         {
@@ -155,7 +156,7 @@ impl Statement {
                 .iter()
                 .copied()
                 .chain(lifted.iter().map(|&k| f64::rounded(&values[k], 0)))
-                .collect::<Vec<_>>()
+                .collect_vec()
         });
         if !changed.is_empty() || old.names != parameters.names || start != new.written().start {
             new.change(|problem| {
