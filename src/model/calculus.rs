@@ -115,7 +115,12 @@ impl Expression {
     fn chain_rule(&self, operator: &Operator, slopes: &[Option<&Self>]) -> Option<Self> {
         let terms = slopes.iter().enumerate().filter_map(|(k, &slope)| {
             let slope = slope?;
-            Some(self.partial(operator, k).map_or_else(|| slope.clone(), |factor| factor * slope))
+            let is_one = matches!(&slope.0.operator, ExpressionOperator::Number(n) if *n == 1);
+            Some(match self.partial(operator, k) {
+                None => slope.clone(),
+                Some(factor) if is_one => factor,
+                Some(factor) => factor * slope,
+            })
         });
         Some(terms.collect_vec())
             .filter(|terms| !terms.is_empty())
@@ -123,6 +128,9 @@ impl Expression {
     }
 
     /// The derivative of this part in its operand `k`. `None` stands for 1.
+    ///
+    /// It is written in terms of the part itself where that leaves its domain the same. A new power would be a
+    /// new helper, whose tie to the old one the theorems do not see.
     fn partial(&self, operator: &Operator, k: usize) -> Option<Self> {
         let operands = &self.0.operands;
         let (a, b) = (&operands[0], &operands[operands.len() - 1]);
@@ -130,9 +138,10 @@ impl Expression {
             (Operator::Sum, _) => return None,
             (Operator::Product, _) => operands[1 - k].clone(),
             (Operator::Quotient, 0) => 1 / b,
-            (Operator::Quotient, _) => -a / b.pow(2),
+            (Operator::Quotient, _) => -self / b,
             (Operator::Power, 0) => match &b.0.operator {
                 ExpressionOperator::Number(e) if *e == 0 => b.clone(),
+                ExpressionOperator::Number(e) if *e < 1 => b * self / a,
                 ExpressionOperator::Number(e) => b * a.to_power(e - Rational::from(1)),
                 _ => b * a.raised_to(b - 1),
             },

@@ -61,6 +61,23 @@ fn values_and_derivatives_agree_with_doubles_and_differences() {
     }
 }
 
+/// The five firms of Murphy, Sherali and Soyster.
+#[test]
+fn conditions_that_are_derived_from_profits_are_proved_monotone() {
+    let mut model = Model::new().timeout(std::time::Duration::from_secs(600));
+    let outputs = ["a", "b", "c", "d", "e"].map(|name| model.variable(name, Bounds::default()));
+    let price = (5000 / outputs.iter().sum::<Expression>()).pow(fraction(10, 11));
+    for (output, (cost, tenths)) in outputs.iter().zip([(10, 12), (8, 11), (6, 10), (4, 9), (2, 8)])
+    {
+        let power = fraction(tenths + 10, tenths);
+        let profit = output * (&price - cost) - 5 * (output / 5).pow(power.clone()) / power;
+        model.pair(output, -profit.derivative(output).unwrap());
+    }
+    let solutions = model.to_pcp().unwrap().solutions().unwrap();
+    assert_eq!(solutions.arguments()[0].to_string(), "monotone");
+    assert_eq!(format!("{:.4}", solutions.points()[0]), "(36.93, 41.82, 43.71, 42.66, 39.18)");
+}
+
 #[test]
 fn values_are_exact() {
     let [x] = free(&mut Model::new(), ["x"]);
