@@ -4,6 +4,7 @@
 //! Each range here holds on P. The first unknowns are the shown variables.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::iter::once;
 
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{Abs, Reciprocal};
@@ -270,7 +271,7 @@ impl<'a> Calculus<'a> {
 
     fn add_coordinate(&mut self, range: Bounds, is_positive: bool) -> usize {
         let base = self.unknowns.add_base(range.clone(), is_positive);
-        self.gradients.insert(base, [(base, Polynomial::constant(1))].into());
+        self.gradients.insert(base, once((base, Polynomial::constant(1))).collect_ordered());
         self.values.insert(base, Polynomial::variable(self.images.len()));
         self.images.push((Monomial::power(base, 1), Rational::ONE));
         self.ranges.push(range);
@@ -316,7 +317,7 @@ impl<'a> Calculus<'a> {
         let (base, sum) =
             (self.unknowns.add_base(Bounds { lower, upper }, true), self.in_unknowns(&unit)?);
         if self.is_affine(&unit) && unit.terms().len() > self.longest_sum {
-            self.gradients.insert(base, [(base, Polynomial::constant(1))].into());
+            self.gradients.insert(base, once((base, Polynomial::constant(1))).collect_ordered());
             self.sums.push((base, unit.clone()));
         } else {
             let gradient = self.gradient(&sum)?;
