@@ -2,6 +2,8 @@
 
 #[path = "common/families.rs"]
 mod families;
+#[path = "common/models.rs"]
+mod models;
 
 use criterion::Criterion;
 use polycp::groebner::Ideal;
@@ -52,9 +54,29 @@ fn problems(criterion: &mut Criterion) {
     criterion.bench_function("strata/ellipsoid", |b| b.iter(|| sphere.solutions()));
 }
 
+/// What the solver's estimates of time are fitted to.
+fn costs(criterion: &mut Criterion) {
+    let mut time = |name: String, pcp: Pcp| {
+        criterion.bench_function(&format!("cost/{name}"), |b| b.iter(|| pcp.solutions()));
+    };
+    for (n, d) in [(2, 2), (3, 2), (4, 2), (3, 3), (6, 2), (4, 3), (7, 2)] {
+        let face = families::square(n, d, 1);
+        time(
+            format!("algebra/{n}-unknowns-{}-roots", d.pow(n as u32)),
+            face.method(Method::Algebra),
+        );
+    }
+    for n in [6, 7, 8] {
+        let sparse = models::named(&format!("ecology-{n}-1")).expect("the family exists");
+        let terms: usize = sparse.functions().iter().map(|f| f.terms().len()).sum();
+        time(format!("faces/{n}-variables-{terms}-terms"), sparse.method(Method::Algebra));
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     engine(&mut criterion);
     problems(&mut criterion);
+    costs(&mut criterion);
     criterion.final_summary();
 }

@@ -203,6 +203,7 @@ pub(super) fn searches_of_square(square: &Problem) -> &'static [Technique] {
 /// The microseconds that a dense search is given, if the faces could be taken one by one instead.
 /// Cheap arguments empty most faces of a very sparse problem in twice this time, while the search may
 /// linger on its curves and its roots at infinity. They lose their grip quickly with more terms.
+/// `cargo bench --bench stages cost/faces` times them.
 pub(super) fn patience(problem: &Problem) -> Option<f64> {
     let terms: usize = problem.functions.iter().map(|f| f.terms().len()).sum();
     let density = (terms as f64 / (5 * problem.size()) as f64).max(1.0);

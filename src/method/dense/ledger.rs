@@ -54,8 +54,9 @@ impl Account {
             present += f64::from(count);
             possible += (1..=degree).map(|d| 1.0 + size / f64::from(d)).product::<f64>();
         }
-        // Microseconds, fitted to dense faces. Sparse ones have far fewer roots than Bézout allows,
-        // but as many as the powers of their own variables give.
+        // Microseconds, fitted to dense faces; `cargo bench --bench stages cost/algebra` times some.
+        // Sparse ones have far fewer roots than Bézout allows, but as many as the powers of their own
+        // variables give.
         let roots = f64::max(bezout * f64::min(present / possible, 1.0).sqrt(), pure);
         let algebra = 150.0 + 10.0 * size * size + 0.6 * roots * roots * f64::sqrt(roots);
         (algebra / step_cost(chart) * if self.shared { SHARED_SHARE } else { 1.0 }) as u64
