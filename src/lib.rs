@@ -93,6 +93,8 @@ mod method;
 
 pub mod solve;
 
+mod certificate;
+
 mod pcp;
 
 pub mod model;
@@ -102,6 +104,7 @@ pub mod job;
 #[cfg(feature = "serde")]
 mod saved;
 
+pub use certificate::Certificate;
 pub use control::{Cancellation, Control, Progress, Stage};
 pub use error::{Error, Interruption, ParseError, Result};
 pub use malachite::{Integer, Natural, Rational};

@@ -36,6 +36,8 @@ pub struct Optimum {
     pub(crate) attained: Option<Real>,
     pub(crate) is_probable: bool,
     pub(crate) solutions: Solutions,
+    /// The points that bound it, in the problem whose last helper is the cost.
+    pub(crate) best: Solutions,
 }
 
 /// What is known of an optimum.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{NearSolution, Piece, Solution, VariableNames};
-use crate::problem::{Problem, Statement};
+use crate::problem::{Goal, Problem, Statement};
 use crate::real::to_the_end;
 use crate::{Control, Error, Result, Side};
 
@@ -51,6 +51,8 @@ pub struct Solutions {
     pub(crate) near: Option<NearSolution>,
     /// The part of each point in the problem's helper variables, if it has any.
     pub(crate) hidden: Vec<Solution>,
+    /// Which solutions were asked for. A set from a file passes for all of them.
+    pub(crate) goal: Goal,
     pub(crate) provenance: Provenance,
 }
 
@@ -257,6 +259,7 @@ impl Solutions {
             statement: None,
             near: None,
             hidden: Vec::new(),
+            goal: Goal::All,
             provenance: Provenance::Solved,
         }
     }

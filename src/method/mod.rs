@@ -11,7 +11,7 @@ pub(crate) mod propagation;
 pub(crate) mod region;
 mod roots;
 mod search;
-mod simplex;
+pub(crate) mod simplex;
 #[cfg(test)]
 mod tests;
 pub(crate) mod unique;

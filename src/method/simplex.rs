@@ -12,7 +12,7 @@ const POLLED_ENTRIES: usize = 1 << 12;
 /// Columns, and rows that are affine in them, each within a range. The columns are numbered first
 /// and then the rows, as variables alike.
 #[derive(Clone)]
-pub(super) struct Simplex {
+pub(crate) struct Simplex {
     /// The slope of each basic variable in each of the others.
     tableau: Vec<f64>,
     pub basic: Vec<usize>,

@@ -45,7 +45,7 @@ struct Named<'a, S>(&'a Polynomial, &'a [S]);
 
 impl<S: AsRef<str>> fmt::Display for Named<'_, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_terms(f, self.0.terms(), |f, variable| match self.1.get(variable) {
+        self.0.write_with(f, &|f, variable| match self.1.get(variable) {
             Some(name) => f.write_str(name.as_ref()),
             None => write!(f, "x{}", variable as u64 + 1),
         })
@@ -61,6 +61,15 @@ impl Polynomial {
     /// ```
     pub fn display<'a>(&'a self, names: &'a [impl AsRef<str>]) -> impl fmt::Display + 'a {
         Named(self, names)
+    }
+
+    /// Calls `name` to write each variable.
+    pub(crate) fn write_with(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        name: &dyn Fn(&mut fmt::Formatter<'_>, usize) -> fmt::Result,
+    ) -> fmt::Result {
+        write_terms(f, self.terms(), name)
     }
 }
 

@@ -134,6 +134,8 @@ impl Solver<'_> {
             findings.floors.unproved.take(),
         );
         let mut solutions = findings.conclude_optimal(self.control).of(&problem).consistent()?;
+        let mut found = solutions.clone();
+        found.goal = Goal::Least;
         let flipped = |cost: Real| if sense == Sense::Minimize { cost } else { -cost };
         let (value, attained) = (best.filter(|_| is_exact).map(flipped), attained.map(flipped));
         if is_infinite && let Some(value) = &value {
@@ -154,7 +156,17 @@ impl Solver<'_> {
             status
         };
         let (lower, upper) = sense.bounds(lower, upper);
-        Ok(Optimum { status, sense, lower, upper, value, attained, is_probable, solutions })
+        Ok(Optimum {
+            status,
+            sense,
+            lower,
+            upper,
+            value,
+            attained,
+            is_probable,
+            solutions,
+            best: found,
+        })
     }
 
     /// All solutions at which the objective has this value, in the symbols that users see.

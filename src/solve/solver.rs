@@ -145,7 +145,9 @@ impl<'a> Solver<'a> {
                 .then_some(whole)
         });
         let whole = by_faces.unwrap_or_else(|| combine(parts, self.control));
-        Observed { solutions: whole.solutions.of(problem), ..whole }
+        let mut solutions = whole.solutions.of(problem);
+        solutions.goal = self.goal;
+        Observed { solutions, ..whole }
     }
 
     /// If some of `parts` have convex sets that are to be listed by faces: where that is given up.

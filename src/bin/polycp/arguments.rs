@@ -139,6 +139,9 @@ pub struct Solve {
     /// Save the work to this file as it goes, and resume from it if it exists
     #[arg(long, value_name = "STATE", conflicts_with_all = ["any", "algebra"])]
     pub checkpoint: Option<PathBuf>,
+    /// Also write a proof of the answer, which docs/checker/polycp_check.py checks
+    #[arg(long, value_name = "PROOF.json", conflicts_with_all = ["near", "checkpoint"])]
+    pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub precision: Precision,
 }

@@ -2,6 +2,7 @@
 
 mod ampl;
 mod arguments;
+mod certificate;
 mod digits;
 mod input;
 mod jobs;
@@ -147,6 +148,7 @@ fn run(arguments: &Arguments, bytes: &[u8], control: Control) -> Result<(Output,
 
 fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<(Output, Exit)> {
     let (digits, start) = (|| Digits::new(options.precision.digits, &control), Instant::now());
+    let proof = certificate::check_path(options).map(|()| options.certificate.as_deref())?;
     if Game::is_nfg(bytes) {
         let game = Game::from_bytes(bytes)?.with_distinct_labels().and_control(control.clone());
         let equilibria = match options {
@@ -161,10 +163,13 @@ fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<
             Solve { any: true, .. } => Ok(game.first_equilibrium()),
             _ => Ok(game.equilibria()),
         }?;
-        return match json {
-            true => Ok(listed(json::equilibria(&game, &equilibria, &digits()))),
-            false => table(&equilibria, equilibria.solutions(), &digits()),
+        let answer = match json {
+            true => listed(json::equilibria(&game, &equilibria, &digits())),
+            false => table(&equilibria, equilibria.solutions(), &digits())?,
         };
+        return Ok(certificate::beside(answer, proof, || {
+            equilibria.solutions().certificate(&control)
+        }));
     }
     let method = if options.algebra { Method::Algebra } else { Method::Automatic };
     let pcp = problem(bytes, &options.file)?.control(control.clone()).method(method);
@@ -179,12 +184,9 @@ fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<
             ));
         }
         let pcp = if options.algebra { pcp.gap(0.0) } else { pcp };
-        return optimal(
-            &*Box::leak(Box::new(options.goal.with_gap(pcp).optimum()?)),
-            &digits(),
-            json,
-            start,
-        );
+        let optimum = &*Box::leak(Box::new(options.goal.with_gap(pcp).optimum()?));
+        let answer = optimal(optimum, &digits(), json, start)?;
+        return Ok(certificate::beside(answer, proof, || optimum.certificate(&control)));
     }
     let solutions = match options {
         Solve { goal: GoalFlags { least_norm: true, .. }, .. } => pcp.least_norm_solutions(),
@@ -215,7 +217,8 @@ fn solve(options: &Solve, bytes: &[u8], json: bool, control: Control) -> Result<
     if let (Output::Text(text), Some(pcp)) = (&mut answer.0, wanted) {
         *text += &sensitivity::text(pcp, solutions, &digits);
     }
-    Ok(with_conflict(answer, solutions, start))
+    let answer = with_conflict(answer, solutions, start);
+    Ok(certificate::beside(answer, proof, || solutions.certificate(&control)))
 }
 
 /// With the conflict of an empty set, if that is found in about the time that the answer took since `start`.

@@ -23,6 +23,7 @@ use binding::{Monotone, Part};
 pub(crate) use defined::defines_sums;
 pub(crate) use hull::Hull;
 use jacobian::Jacobian;
+pub(crate) use monotone::Decomposition;
 pub(crate) use polyhedron::TOO_LARGE;
 
 use crate::answer::Argument;

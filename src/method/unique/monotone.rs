@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Abs;
 
-use super::jacobian::Jacobian;
+use super::jacobian::{Jacobian, diagonal_signs};
 use super::ranges::{lower_bound, origin, shifted_range, shifted_terms};
 use super::row_scales;
+use crate::interval::System;
 use crate::matrix::{Definiteness, Symmetric};
 use crate::order::Monomial;
-use crate::problem::monomial_range;
+use crate::problem::{Problem, monomial_range};
 use crate::{Bounds, Control, Polynomial, Result};
 
 /// Moving the origin may multiply the terms by this, or bring them to this many.
@@ -23,11 +24,20 @@ type Entries = Vec<(usize, usize, Rational)>;
 /// weight, which is never negative on the box, times a semidefinite matrix.
 #[derive(Default)]
 pub(crate) struct Decomposition {
-    #[cfg(test)]
+    /// For the variables that are not fixed.
     pub scales: Vec<Rational>,
     pub parts: Vec<(Polynomial, Symmetric)>,
     /// Whether the part of weight 1 is definite in all the variables.
     pub is_strict: bool,
+}
+
+impl Decomposition {
+    /// Of a problem's polynomials in all its variables.
+    pub fn of(problem: &Problem, control: &Control) -> Result<Option<Self>> {
+        let Some(signs) = diagonal_signs(&System::of(problem), control)? else { return Ok(None) };
+        let jacobian = Jacobian::new(&problem.functions, &problem.bounds, control)?;
+        prove(&jacobian, &signs, &[], &problem.bounds, control)
+    }
 }
 
 /// The parts whose weights vary, and half of the constant matrix that is left.
@@ -37,7 +47,7 @@ struct PartialDecomposition {
     constant: Entries,
 }
 
-/// `signs` are those of [`diagonal_signs`](super::jacobian::diagonal_signs). Each pair of rows in
+/// `signs` are those of [`diagonal_signs`]. Each pair of rows in
 /// `alike` gets one scale.
 pub(super) fn prove(
     jacobian: &Jacobian,
@@ -70,12 +80,7 @@ pub(super) fn prove(
                 let is_strict = definiteness == Definiteness::Definite
                     && constant.support().len() == scales.len();
                 parts.push((Polynomial::constant(1), constant));
-                return Ok(Some(Decomposition {
-                    #[cfg(test)]
-                    scales,
-                    parts,
-                    is_strict,
-                }));
+                return Ok(Some(Decomposition { scales, parts, is_strict }));
             }
         }
     }

@@ -89,7 +89,7 @@ impl Problem {
     }
 
     /// The nodes become h1, h2, …, with more h's than any variable starts with.
-    fn names_in_file(&self, nodes: usize) -> Vec<String> {
+    pub fn names_in_file(&self, nodes: usize) -> Vec<String> {
         let variables = &self.names[..self.shown()];
         let runs = variables.iter().map(|name| name.bytes().take_while(|&b| b == b'h').count());
         let stem = "h".repeat(runs.max().unwrap_or(0) + 1);
