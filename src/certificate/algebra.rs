@@ -13,7 +13,7 @@ use crate::problem::Relation;
 use crate::{Control, Polynomial, Result};
 
 /// The degree up to which an eliminant is looked for, with finitely many roots and without.
-const MAX_ROOTS: usize = 400;
+const MAX_ROOTS: usize = 2_000;
 const MAX_DEGREE_ON_A_CURVE: usize = 8;
 
 /// On a curve, the degree of the multipliers that are tried, and what one search of its box may take.
@@ -23,7 +23,7 @@ const SEARCH_STEPS: u64 = 200_000_000;
 /// The cost of a gcd is exponential in the variables.
 const MAX_GCD_VARIABLES: usize = 5;
 
-const UNSETTLED: &str = "A face has infinitely many complex roots, and no rule was found to show which of them are solutions.";
+const UNSETTLED: &str = "A face has roots, perhaps infinitely many, of which no rule was found to show that they are not solutions.";
 
 pub(super) fn close(node: Node, listed: &[Listed], control: &Control) -> Result<Vec<Step>> {
     let mut algebra = Algebra { listed, control, steps: Vec::new(), open: vec![Basis::new(node)] };

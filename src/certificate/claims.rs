@@ -11,10 +11,13 @@ use super::stated::Stated;
 use super::step::Step;
 use super::{Certificate, Claim, theorems};
 use crate::problem::{Gap, Goal, Problem, Relation, Sense};
-use crate::{Control, Optimality, Optimum, Polynomial, Result, Solutions, Status};
+use crate::{Control, Optimality, Optimum, Real, Result, Solutions, Status};
 
 /// What the steps of one certificate may take, unless proofs are insisted on. That is about a minute.
 const STEPS: u64 = 60_000_000_000;
+
+/// What is spent on a bound that is attained, before one within the usual gap takes its place.
+const STEPS_TO_A_TIE: u64 = 2_000_000_000;
 
 const ELEMENTARY: &str =
     "The whole answer: the format has no rule for an elementary function or a real exponent.";
@@ -25,7 +28,7 @@ const UNPROVED_POINT: &str = "A solution that is on trust is the only one in a p
 
 pub(super) fn of_set(solutions: &Solutions, control: &Control) -> Result<Certificate> {
     let stated = match stated(solutions) {
-        Ok((stated, _)) => stated,
+        Ok(stated) => stated,
         Err(certificate) => return Ok(*certificate),
     };
     let listed = stated.listed(solutions, control)?;
@@ -40,7 +43,7 @@ pub(super) fn of_set(solutions: &Solutions, control: &Control) -> Result<Certifi
         }
         (_, Goal::Sparsest) if !listed.is_empty() => Some("These are the sparsest solutions."),
         _ => {
-            let steps = prove(&stated, stated.root(), &listed, solutions, control);
+            let steps = prove(&stated, stated.root(), &listed, solutions, STEPS, control);
             return Ok(assemble(stated, Claim::All, &listed, steps, &[], control));
         }
     };
@@ -50,43 +53,40 @@ pub(super) fn of_set(solutions: &Solutions, control: &Control) -> Result<Certifi
 
 pub(super) fn of_optimum(optimum: &Optimum, control: &Control) -> Result<Certificate> {
     let solutions = &optimum.best;
-    let (stated, problem) = match stated(solutions) {
+    let stated = match stated(solutions) {
         Ok(stated) => stated,
         Err(certificate) => return Ok(*certificate),
     };
     let listed = stated.listed(solutions, control)?;
     if optimum.status == Optimality::Infeasible {
-        let steps = prove(&stated, stated.root(), &listed, solutions, control);
+        let steps = prove(&stated, stated.root(), &listed, solutions, STEPS, control);
         return Ok(assemble(stated, Claim::All, &listed, steps, &[], control));
     }
     // From here on the bounds are those of the cost, which is minimised.
-    let (cost, sense) = (Polynomial::variable(problem.cost()), optimum.sense);
+    let (cost, sense) = (stated.cost.clone(), optimum.sense);
     let (low, high) = sense.bounds(optimum.lower, optimum.upper);
     let exact = optimum.value.as_ref().and_then(|value| value.known_rational());
     let exact = exact.map(|value| if sense == Sense::Minimize { value.clone() } else { -value });
     let [mut lower, upper] = [low, high].map(|end| exact.clone().or(end.try_into().ok()));
     let mut trusted = Vec::new();
 
-    let below = |lower: &Rational| {
+    let below = |lower: &Rational, steps: u64| {
         let mut root = stated.root();
         root.learn(&(lower - &cost), Relation::Above);
-        prove(&stated, root, &listed, solutions, control)
+        prove(&stated, root, &listed, solutions, steps, control)
     };
-    let mut steps = lower.as_ref().map_or(Vec::new(), below);
-    // Enclosures cannot reach a bound that is attained, but they can come within the usual gap.
-    let relaxed = Rational::try_from(Gap::DEFAULT.cutoff(high))
-        .ok()
-        .filter(|relaxed| Some(relaxed) < lower.as_ref());
+    // Only algebra can reach a bound that is attained, but enclosures come within the usual gap.
+    let relaxed = Rational::try_from(Gap::DEFAULT.cutoff(high)).ok();
+    let relaxed = relaxed.filter(|_| high - low < 0.5 * (high - Gap::DEFAULT.cutoff(high)));
+    let budget = if relaxed.is_some() { STEPS_TO_A_TIE } else { STEPS };
+    let mut steps = lower.as_ref().map_or(Vec::new(), |lower| below(lower, budget));
     if let Some(relaxed) = relaxed.filter(|_| steps.iter().any(Step::is_trust)) {
-        let nearly = below(&relaxed);
-        if !nearly.iter().any(Step::is_trust) {
-            (steps, lower) = (nearly, Some(relaxed));
-            trusted.push("The answer's bounds are closer than those proved here.");
-        }
+        (steps, lower) = (below(&relaxed, STEPS), Some(relaxed));
+        trusted.push("The answer's bounds are closer than those stated here.");
     }
 
     let attains = |upper: &Rational| {
-        let gap = crate::Real::evaluate(&(upper - &cost), &listed.first()?.coordinates);
+        let gap = Real::evaluate(&(upper - &cost), &listed.first()?.coordinates);
         gap.try_sign(control).ok().filter(|sign| sign.is_ge())
     };
     let upper = upper.filter(|upper| attains(upper).is_some());
@@ -117,7 +117,7 @@ pub(super) fn of_optimum(optimum: &Optimum, control: &Control) -> Result<Certifi
 }
 
 /// The problem of a set, or the certificate that says why there is nothing to check.
-fn stated(solutions: &Solutions) -> Result<(Stated, &Problem), Box<Certificate>> {
+fn stated(solutions: &Solutions) -> Result<Stated, Box<Certificate>> {
     let has_helpers = |problem: &Problem| {
         problem.helpers == 0 || solutions.hidden.len() == solutions.points.len()
     };
@@ -125,24 +125,23 @@ fn stated(solutions: &Solutions) -> Result<(Stated, &Problem), Box<Certificate>>
     match solutions.problem.as_deref().filter(|problem| has_helpers(problem)) {
         None => nothing(String::new(), NO_PROBLEM),
         Some(problem) if !problem.is_algebraic() => nothing(problem.to_string(), ELEMENTARY),
-        Some(problem) => Ok((Stated::new(problem), problem)),
+        Some(problem) => Ok(Stated::new(problem)),
     }
 }
 
-/// The steps that close `root`.
+/// The steps that close `root`, within a budget.
 fn prove(
     stated: &Stated,
     root: Node,
     listed: &[Listed],
     solutions: &Solutions,
+    steps: u64,
     control: &Control,
 ) -> Vec<Step> {
     // Some time is kept for the entries of the solutions.
-    let control = &control.share_of_time(0.8).with_proof_budget(if control.insists_on_proof {
-        u64::MAX / 2
-    } else {
-        STEPS
-    });
+    let control = &control.share_of_time(0.8).with_proof_budget(
+        if control.insists_on_proof && steps == STEPS { u64::MAX / 2 } else { steps },
+    );
     let by_theorem = |control: &Control| theorems::close(&stated.pairs(), listed, control);
     let is_unique = listed.len() == 1 && solutions.pieces.is_empty();
     let shortcut =

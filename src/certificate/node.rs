@@ -8,7 +8,10 @@ use super::ranges::{Cut, Ranges};
 use super::step::{Enclosure, Step};
 use crate::order::Monomial;
 use crate::problem::{Relation, SideSet};
-use crate::{Bounds, Polynomial, Side};
+use crate::{Bounds, Control, Polynomial, Result, Side};
+
+/// The cost of one term of a fact, in steps of a proof.
+const TERM_STEPS: u64 = 3_000;
 
 /// The points of a box at which some facts hold.
 #[derive(Clone)]
@@ -28,6 +31,13 @@ impl Node {
         let ranges = Ranges::closed(pairs.to_vec());
         let facts = functions.iter().map(|f| Arc::new(f.specialize(|i| ranges.value(i)))).collect();
         Self { ranges, pairs, facts, relations: Vec::new() }
+    }
+
+    /// Pays for one pass of exact arithmetic over its facts.
+    pub fn charge(&self, control: &Control) -> Result<()> {
+        control.spend(
+            TERM_STEPS * self.facts.iter().map(|fact| 1 + fact.terms().len() as u64).sum::<u64>(),
+        )
     }
 
     /// Adds a fact, and gives its index.

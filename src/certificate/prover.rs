@@ -14,9 +14,6 @@ use crate::{Control, Error, Result, Side};
 const ROOT_STEPS: f64 = 5e6;
 const LEAST_STEPS: f64 = 5e7;
 
-/// The fixed cost of a node for each term of its facts, in steps of a proof.
-const TERM_STEPS: u64 = 1_000;
-
 /// The sides of this many variables are tried, for one that is forced.
 const TRIALS: usize = 16;
 
@@ -37,7 +34,27 @@ impl Prover<'_> {
     pub fn close(&self, root: Node) -> Vec<Step> {
         let (mut steps, mut open) = (Vec::new(), vec![root]);
         while let Some(node) = open.pop() {
-            match self.advance(&node) {
+            let (t0, b0) = (std::time::Instant::now(), self.control.steps_left());
+            let outcome = self.advance(&node);
+            if boxes::tune("TRACE", 0.0) > 0.0 {
+                let sides = String::from_iter(
+                    (0..node.pairs.len()).map(|i| char::from(b'0' + node.sides(i).0)),
+                );
+                eprintln!(
+                    "{sides} {:.3}s budget {:.3} -> {:?}",
+                    t0.elapsed().as_secs_f64(),
+                    b0.saturating_sub(self.control.steps_left()) as f64 / 1e9,
+                    outcome
+                        .as_ref()
+                        .map(|o| (
+                            o.0.len(),
+                            o.1.len(),
+                            o.0.iter().filter(|s| s.is_trust()).count()
+                        ))
+                        .ok()
+                );
+            }
+            match outcome {
                 Ok((more, parts)) => {
                     steps.extend(more);
                     open.extend(parts.into_iter().rev());
@@ -52,8 +69,7 @@ impl Prover<'_> {
     /// Some steps, and the nodes that they leave.
     fn advance(&self, node: &Node) -> Result<(Vec<Step>, Vec<Node>)> {
         let closed = |steps: Vec<Step>| Ok((steps, Vec::new()));
-        let terms = node.facts.iter().map(|fact| 1 + fact.terms().len() as u64).sum::<u64>();
-        self.control.spend(TERM_STEPS * terms)?;
+        node.charge(self.control)?;
         if let Some(step) = node.refutation() {
             return closed(vec![step]);
         } else if let Some(piece) = self.pieces.iter().find(|piece| self.covers(piece, node)) {

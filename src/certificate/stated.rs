@@ -16,6 +16,8 @@ pub(super) struct Stated {
     pub text: String,
     /// Of the variables that are not helpers.
     pub names: Vec<String>,
+    /// The objective or its negative, whichever is to be least.
+    pub cost: Polynomial,
     functions: Vec<Polynomial>,
     bounds: Arc<[Bounds]>,
     /// The helpers that are roots, and so never negative.
@@ -30,13 +32,21 @@ impl Stated {
         if !problem.names[..shown].iter().all(|name| is_plain(name)) {
             problem.names.iter_mut().zip(1..).for_each(|(name, k)| *name = format!("x{k}"));
         }
+        // The cost is no variable here, since it would add roots at infinity.
+        let cost =
+            problem.sense.and_then(|_| problem.definitions.pop()).map(|helper| helper.argument);
+        if cost.is_some() {
+            problem.helpers -= 1;
+            problem.functions.pop();
+            problem.bounds.pop();
+        }
         let mut text = problem.to_string();
-        if let Some(sense) = problem.sense {
-            let cost = problem.names_in_file(problem.helpers).pop().unwrap_or_default();
+        if let Some((sense, cost)) = problem.sense.zip(cost.as_ref()) {
+            let objective = if sense == Sense::Minimize { cost.clone() } else { -cost };
             text += &format!(
-                "\n{} {}{cost}",
+                "\n{} {}",
                 sense.keyword(),
-                if sense == Sense::Maximize { "-" } else { "" }
+                objective.display(&problem.names_in_file(problem.helpers))
             );
         }
         let (mut bounds, mut roots) = (problem.bounds.clone(), Vec::new());
@@ -58,6 +68,7 @@ impl Stated {
         problem.names.truncate(shown);
         Self {
             text,
+            cost: cost.unwrap_or_default(),
             names: problem.names,
             functions: problem.functions,
             bounds: bounds.into(),
@@ -94,7 +105,7 @@ impl Stated {
             let sides = sides
                 .map(|(&side, pair)| if pair.value(side).is_some() { side } else { Side::Inside });
             Listed::new(
-                parts().flat_map(|part| part.coordinates.clone()).collect(),
+                parts().flat_map(|part| part.coordinates.clone()).take(self.bounds.len()).collect(),
                 sides.collect(),
                 control,
             )

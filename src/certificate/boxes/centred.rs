@@ -114,7 +114,7 @@ impl Centred {
         for (sign, column) in
             [1.0, -1.0].into_iter().flat_map(|sign| (0..linear).map(move |j| (sign, j)))
         {
-            let goal = 1.0 - 2.0 * LEAST_SHAVING;
+            let goal = 1.0 - 2.0 * super::tune("CS", LEAST_SHAVING);
             if (reached[column] * sign).high >= goal {
                 continue;
             }
@@ -155,8 +155,11 @@ impl Centred {
             let sizes =
                 Vec::from_iter(terms.iter().zip(&frame.in_offsets).map(|(c, m)| (*c * *m).width()));
             let total = sizes.iter().sum::<f64>() * if cell.says(k).is_some() { 1.0 } else { 4.0 };
-            for (monomial, size) in
-                self.monomials.iter().zip(sizes).filter(|own| own.0.degree() > 1 && own.1 > 0.0)
+            for (monomial, size) in self
+                .monomials
+                .iter()
+                .zip(sizes)
+                .filter(|own| own.0.degree() > 1 && own.1 > 0.0 && total.is_finite())
             {
                 monomial.powers().for_each(|(i, e)| shares[i] += f64::from(e) * size / total);
             }
@@ -168,6 +171,8 @@ impl Centred {
         // The exact ends are within a unit in the last place of these, and so is the exact middle.
         let place = |(range, &is_fixed): (&Interval, &bool)| match is_fixed {
             true => (*range, Interval::ZERO),
+            // A fact that has it is left out of the program.
+            false if !range.is_bounded() => (Interval::ZERO, Interval::ALL),
             false => (
                 Interval::around(range.middle(), 4.0 * f64::EPSILON * range.size()),
                 Interval::around(0.0, (0.5 * range.width()).next_up()),
@@ -224,6 +229,11 @@ impl Centred {
         let mut ranges = Vec::from_iter(columns.iter().map(range));
         let (mut tableau, mut constants, mut rows) = (Vec::new(), Vec::new(), Vec::new());
         for (k, fact) in self.facts.iter().enumerate().filter(|(k, _)| cell.says(*k).is_some()) {
+            if fact.iter().any(|&(m, _)| {
+                self.monomials[m].powers().any(|(i, _)| !cell.ranges[i].is_bounded())
+            }) {
+                continue;
+            }
             let coefficients = self.expanded(fact, frame);
             let entries =
                 Vec::from_iter(columns.iter().map(|&m| coefficients[m].middle() * sizes[m]));

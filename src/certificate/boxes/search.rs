@@ -14,9 +14,9 @@ use crate::{Control, Result, Side};
 /// With the checker's speed, this many take it some minutes.
 const STEPS: Limit = Limit::new("the steps of one search in a certificate", 2_000_000);
 
-/// Beyond this depth, or with no range wider than this share of its size, a cell holds something that enclosures cannot settle.
+/// Beyond this depth, or with no range wider than this share of its size and of its first width, a cell holds something that enclosures cannot settle.
 const MAX_DEPTH: usize = 300;
-const LEAST_WIDTH: f64 = 1e-11;
+const LEAST_WIDTH: f64 = 1e-8;
 
 /// The linear program is run again while it takes this much from the cell, for each variable.
 const WORTH_REPEATING: f64 = 0.15;
@@ -35,6 +35,8 @@ type Used = Vec<bool>;
 
 pub(super) struct Search<'a> {
     node: &'a Node,
+    /// Of the ranges at first.
+    widths: Vec<f64>,
     terms: Terms,
     centred: Option<Centred>,
     listed: &'a [Listed],
@@ -49,8 +51,17 @@ impl<'a> Search<'a> {
         listed: &'a [Listed],
         control: &'a Control,
     ) -> Result<Option<Vec<Step>>> {
+        node.charge(control)?;
         let (terms, centred) = (Terms::new(node), Centred::new(node));
-        let mut search = Self { node, terms, centred, listed, control, reversed: Vec::new() };
+        let mut search = Self {
+            node,
+            widths: Cell::of(node).ranges.iter().map(|range| range.width()).collect(),
+            terms,
+            centred,
+            listed,
+            control,
+            reversed: Vec::new(),
+        };
         Ok(search
             .close(Cell::of(node), None, 0)?
             .map(|_| search.reversed.into_iter().rev().collect()))
@@ -108,7 +119,8 @@ impl<'a> Search<'a> {
             } else if log.len() == shavings {
                 return Ok(None);
             }
-            is_stalled = before.loss_in(cell) < WORTH_REPEATING * before.unfixed().count() as f64;
+            is_stalled = before.loss_in(cell)
+                < super::tune("WR", WORTH_REPEATING) * before.unfixed().count() as f64;
         };
         let mut used = vec![false; 2 * size];
         self.refute(&reason, &mut used);
@@ -148,9 +160,15 @@ impl<'a> Search<'a> {
         let mut candidates = Vec::new();
         for i in cell.unfixed() {
             let (side, range) = (cell.sides[i].first(), cell.ranges[i]);
-            candidates.extend((side != Side::Inside).then_some((i, Part::At(side), 1.0)));
+            candidates.extend((side != Side::Inside).then_some((
+                i,
+                Part::At(side),
+                super::tune("SIDE", 1.0),
+            )));
             let at = on_grid(range.middle(), range.width() / 32.0);
-            if range.width() > LEAST_WIDTH * range.size()
+            if range.width()
+                > super::tune("LW", LEAST_WIDTH) * range.size().max(self.widths[i].min(1.0))
+                && range.is_bounded()
                 && range.low < at
                 && at < range.high
                 && self.terms.is_curved(cell, i)

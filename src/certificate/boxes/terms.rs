@@ -81,7 +81,7 @@ impl Terms {
         let mut is_queued = vec![false; self.facts.len()];
         queue.iter().for_each(|&k| is_queued[k] = true);
         let (mut work, mut refutation) = (0, None);
-        for _ in 0..VISITS * self.facts.len() {
+        for _ in 0..super::tune("VISITS", VISITS as f64) as usize * self.facts.len() {
             let Some(k) = queue.pop_front().filter(|_| refutation.is_none()) else { break };
             let first = log.len();
             is_queued[k] = false;
@@ -198,7 +198,10 @@ fn widest_empty_part(
     if cell.is_fixed[variable] {
         return None;
     }
-    let (mut low, mut high) = (if range.is_bounded() { LEAST_SHAVING } else { 1 }, PLACES);
+    let (mut low, mut high) = (
+        if range.is_bounded() { super::tune("TS", LEAST_SHAVING.into()) as u32 } else { 1 },
+        PLACES,
+    );
     let Some(mut best) = refuted(slab(range, is_upper, low)) else {
         return refuted(sides.has(near).then_some(Part::At(near)));
     };
