@@ -119,6 +119,7 @@ pub use solve::{Completeness, NearSolution, Optimality, Optimum, Solution, Solut
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/using/guide.md")]
+#[doc = include_str!("../docs/using/checking.md")]
 #[doc = include_str!("../docs/reference/numbers.md")]
 #[cfg_attr(feature = "serde", doc = include_str!("../docs/reference/saved-data.md"))]
 struct Manual;
