@@ -55,6 +55,8 @@ impl Basis {
     /// Derives one more member. There is none once they are a reduced Gröbner basis.
     pub fn advance(&mut self, control: &Control) -> Result<Option<Step>> {
         loop {
+            let terms = self.members.iter().map(|&k| 4 + self.node.facts[k].terms().len());
+            control.spend(TERM_STEPS / 8 * (self.members.len() * terms.sum::<usize>()) as u64)?;
             let start = if let Some(place) = self.reducible() {
                 vec![(self.members.remove(place), Polynomial::constant(1))]
             } else if let Some((lcm, pair)) = self.next_pair() {

@@ -13,6 +13,7 @@ use crate::{Control, Error, Result, Side};
 /// What a search in boxes may take for each complex root of the node's faces, and at least. Where those are few, the algebra is quick.
 const ROOT_STEPS: f64 = 5e6;
 const LEAST_STEPS: f64 = 5e7;
+const ROOTS_OF_A_CURVE: f64 = 30.0;
 
 /// The sides of this many variables are tried, for one that is forced.
 const TRIALS: usize = 16;
@@ -34,27 +35,7 @@ impl Prover<'_> {
     pub fn close(&self, root: Node) -> Vec<Step> {
         let (mut steps, mut open) = (Vec::new(), vec![root]);
         while let Some(node) = open.pop() {
-            let (t0, b0) = (std::time::Instant::now(), self.control.steps_left());
-            let outcome = self.advance(&node);
-            if boxes::tune("TRACE", 0.0) > 0.0 {
-                let sides = String::from_iter(
-                    (0..node.pairs.len()).map(|i| char::from(b'0' + node.sides(i).0)),
-                );
-                eprintln!(
-                    "{sides} {:.3}s budget {:.3} -> {:?}",
-                    t0.elapsed().as_secs_f64(),
-                    b0.saturating_sub(self.control.steps_left()) as f64 / 1e9,
-                    outcome
-                        .as_ref()
-                        .map(|o| (
-                            o.0.len(),
-                            o.1.len(),
-                            o.0.iter().filter(|s| s.is_trust()).count()
-                        ))
-                        .ok()
-                );
-            }
-            match outcome {
+            match self.advance(&node) {
                 Ok((more, parts)) => {
                     steps.extend(more);
                     open.extend(parts.into_iter().rev());
@@ -110,9 +91,14 @@ impl Prover<'_> {
         node.facts.iter().flat_map(|fact| fact.occurring()).for_each(|i| uses[i] += 1);
         let is_spanned =
             |i: usize| self.pieces.iter().any(|piece| piece.sides.get(i) == Some(&Side::Within));
+        // The sides of a variable with no function tell nothing, but for which piece a node is in.
+        let telling = || {
+            node.undecided()
+                .filter(|cut| !node.facts[cut.variable].is_zero() || !self.pieces.is_empty())
+        };
         let busiest =
-            || node.undecided().max_by_key(|cut| (!is_spanned(cut.variable), uses[cut.variable]));
-        node.undecided().take(TRIALS).find(is_forced).or_else(busiest)
+            || telling().max_by_key(|cut| (!is_spanned(cut.variable), uses[cut.variable]));
+        telling().take(TRIALS).find(is_forced).or_else(busiest)
     }
 
     /// The sides that the node and the piece allow, for each variable that is not a helper.
@@ -145,10 +131,12 @@ impl Prover<'_> {
     }
 }
 
-/// By the Bézout numbers of all the faces.
+/// By the Bézout numbers of all the faces. A variable with no function leaves curves, which the algebra seldom closes.
 fn search_steps(node: &Node) -> u64 {
-    let roots =
-        |i: usize| f64::from(node.facts[i].degree().max(1) + node.sides(i).0.count_ones() - 1);
+    let roots = |i: usize| match node.facts[i].degree().max(1) {
+        _ if node.facts[i].is_zero() => ROOTS_OF_A_CURVE,
+        degree => f64::from(degree + node.sides(i).0.count_ones() - 1),
+    };
     (LEAST_STEPS + ROOT_STEPS * node.ranges.unfixed().into_iter().map(roots).product::<f64>())
         as u64
 }

@@ -21,7 +21,11 @@ fn certified(solutions: &Solutions) -> Certificate {
 /// The name of each step, and of each enclosure.
 fn words(certificate: &Certificate) -> BTreeSet<String> {
     let lines = certificate.steps.iter().map(ToString::to_string);
-    lines.flat_map(|line| Vec::from_iter(line.split('"').skip(1).step_by(2).take(2).map(String::from))).collect()
+    lines
+        .flat_map(|line| {
+            Vec::from_iter(line.split('"').skip(1).step_by(2).take(2).map(String::from))
+        })
+        .collect()
 }
 
 #[test]
@@ -38,7 +42,11 @@ fn each_rule_is_written_in_a_whole_proof() {
     ] {
         let certificate = certified(&solved(text));
         assert!(certificate.is_whole(), "{text}: {certificate:?}");
-        assert!(rules.iter().all(|rule| words(&certificate).contains(*rule)), "{text}: {:?}", words(&certificate));
+        assert!(
+            rules.iter().all(|rule| words(&certificate).contains(*rule)),
+            "{text}: {:?}",
+            words(&certificate)
+        );
     }
 }
 
@@ -63,7 +71,9 @@ fn ties_and_expressions_are_proved_whole() {
 
 #[test]
 fn a_set_without_one_of_its_points_is_not_whole() {
-    for text in ["x: x^2 - 3*x + 1; y: y^2 - x*y - 1", "x: (x^2 - 3)^2; y: (x - y)^2", "x: x^3 + x - 1"] {
+    for text in
+        ["x: x^2 - 3*x + 1; y: y^2 - x*y - 1", "x: (x^2 - 3)^2; y: (x - y)^2", "x: x^3 + x - 1"]
+    {
         let solutions = solved(text);
         for k in 0..solutions.points.len() {
             let mut forged = solutions.clone();
@@ -80,7 +90,10 @@ fn a_point_on_the_edge_of_a_strict_condition_is_not_proved() {
     assert_eq!((weak.points.len(), strict.points.len()), (3, 1));
     let mut forged = strict;
     forged.points = weak.points;
-    assert_eq!(certified(&forged).on_trust().iter().filter(|part| part.starts_with("Point")).count(), 2);
+    assert_eq!(
+        certified(&forged).on_trust().iter().filter(|part| part.starts_with("Point")).count(),
+        2
+    );
 }
 
 #[test]
@@ -98,7 +111,9 @@ fn what_has_no_rule_is_named() {
 
 #[test]
 fn a_bound_that_only_enclosures_reach_is_relaxed_and_says_so() {
-    let optimum = |text: &str| text.parse::<Pcp>().unwrap().optimum().unwrap().certificate(&Control::new()).unwrap();
+    let optimum = |text: &str| {
+        text.parse::<Pcp>().unwrap().optimum().unwrap().certificate(&Control::new()).unwrap()
+    };
     assert!(optimum("x in [0, 4]: 0; y: y - x + 1; maximize 2*y - x").is_whole());
     let curved = optimum("x in [0, 2]: 0; minimize x^3 - 2*x");
     assert!(!curved.steps.iter().any(super::Step::is_trust), "{curved:?}");
@@ -125,14 +140,31 @@ fn a_refuted_relation_holds_at_no_point_of_the_box() {
                 ranges.narrow(&cut);
             }
         }
-        let mut term = || Polynomial::variable(0).pow(random.u32(..3)) * Polynomial::variable(1).pow(random.u32(..3)) * random.i64(-1..2);
+        let mut term = || {
+            Polynomial::variable(0).pow(random.u32(..3))
+                * Polynomial::variable(1).pow(random.u32(..3))
+                * random.i64(-1..2)
+        };
         let polynomial = (term() + term()).specialize(|i| ranges.value(i));
         if ranges.refutes(&polynomial, Relation::AtMost) {
-            let members = |i: usize| Vec::from_iter((-4..5).map(|k| Rational::from_signeds(k, 2)).filter(|x| ranges.holds(i, x)));
-            for (x, y) in members(0).into_iter().flat_map(|x| members(1).into_iter().map(move |y| (x.clone(), y))) {
-                assert!(polynomial.evaluate(&[x, y]).unwrap() > 0, "{polynomial} on {:?}", ranges.closure);
+            let members = |i: usize| {
+                Vec::from_iter(
+                    (-4..5).map(|k| Rational::from_signeds(k, 2)).filter(|x| ranges.holds(i, x)),
+                )
+            };
+            for (x, y) in members(0)
+                .into_iter()
+                .flat_map(|x| members(1).into_iter().map(move |y| (x.clone(), y)))
+            {
+                assert!(
+                    polynomial.evaluate(&[x, y]).unwrap() > 0,
+                    "{polynomial} on {:?}",
+                    ranges.closure
+                );
             }
-            ties += usize::from(!Ranges::closed(ranges.closure.clone()).refutes(&polynomial, Relation::AtMost));
+            ties += usize::from(
+                !Ranges::closed(ranges.closure.clone()).refutes(&polynomial, Relation::AtMost),
+            );
         }
     }
     assert!(ties > 50, "open ends decided only {ties}");

@@ -14,11 +14,15 @@ use crate::interval::Interval;
 use crate::matrix::{largest, power_of_two};
 use crate::{Control, Result};
 
-/// The charts begin this many times as far out as any solution or finite end.
-const MARGIN: f64 = 3.0;
+/// The charts begin this many times as far out as any solution or finite end. With 3, dense problems take half as many
+/// steps again.
+const MARGIN: f64 = 1.6;
 
 /// A few facts allow more than the solutions, so charts in some of the variables are tried these many times as far out.
-const PARTIAL_MARGINS: [f64; 2] = [8.0, 4096.0];
+const PARTIAL_MARGINS: [f64; 2] = [16.0, 8192.0];
+
+/// The terms pass bounds along a chain of variables for at most this many rounds.
+const ROUNDS: usize = 4;
 
 /// So many sets of variables are tried, each for so many steps of a proof.
 const PARTIAL_SETS: usize = 12;
@@ -57,9 +61,17 @@ impl<'a> Bounding<'a> {
     /// What the terms leave of a node.
     fn shave(&mut self, node: Node) -> Result<Option<Node>> {
         node.charge(self.control)?;
-        let mut log = Vec::new();
-        let refutation =
-            Terms::new(&node).narrow(&mut Cell::of(&node), None, &mut log, self.control)?;
+        let (terms, mut cell, mut log, mut rounds) =
+            (Terms::new(&node), Cell::of(&node), Vec::new(), 0);
+        let refutation = loop {
+            let before = log.len();
+            let refutation = terms.narrow(&mut cell, None, &mut log, self.control)?;
+            let is_bounded = |shaving: &Shaving| cell.ranges[shaving.variable].is_bounded();
+            rounds += 1;
+            if refutation.is_some() || rounds == ROUNDS || !log[before..].iter().any(is_bounded) {
+                break refutation;
+            }
+        };
         let mut rest = Some(node.clone());
         for Shaving { variable, part, reason } in log {
             let cut = part.cut(&node, variable);
@@ -114,9 +126,8 @@ fn far(
         let ends =
             [range.low, range.high].into_iter().filter(|end| end.is_finite()).map(Interval::point);
         let places = listed.iter().map(|point| point.doubles[i]).chain(ends);
-        let farthest = super::tune("MARGIN", MARGIN)
-            * margin
-            * largest(places.map(|place| (place - anchor).size())).max(0.5);
+        let farthest =
+            MARGIN * margin * largest(places.map(|place| (place - anchor).size())).max(0.5);
         let is_open = node.pairs[i].lower().is_none() || node.pairs[i].upper().is_none();
         let is_within_doubles = farthest + anchor.size() < 1e200;
         Some((

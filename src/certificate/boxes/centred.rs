@@ -114,7 +114,7 @@ impl Centred {
         for (sign, column) in
             [1.0, -1.0].into_iter().flat_map(|sign| (0..linear).map(move |j| (sign, j)))
         {
-            let goal = 1.0 - 2.0 * super::tune("CS", LEAST_SHAVING);
+            let goal = 1.0 - 2.0 * LEAST_SHAVING;
             if (reached[column] * sign).high >= goal {
                 continue;
             }

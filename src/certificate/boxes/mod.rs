@@ -30,15 +30,3 @@ pub(super) fn close(
     }
     Ok(Some(steps))
 }
-
-pub(super) fn tune(name: &str, default: f64) -> f64 {
-    use std::collections::HashMap;
-    static ALL: std::sync::OnceLock<HashMap<String, f64>> = std::sync::OnceLock::new();
-    *ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    })
-    .get(name)
-    .unwrap_or(&default)
-}

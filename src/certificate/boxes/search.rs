@@ -19,10 +19,13 @@ const MAX_DEPTH: usize = 300;
 const LEAST_WIDTH: f64 = 1e-8;
 
 /// The linear program is run again while it takes this much from the cell, for each variable.
-const WORTH_REPEATING: f64 = 0.15;
+const WORTH_REPEATING: f64 = 0.05;
 
 /// At most this many splits are tried, before one is chosen.
 const TRIALS: usize = 128;
+
+/// The weight of a split by sides, where halving the most curved variable has 1. It gave the shortest proofs of 0.45, 0.7, 1 and 2.
+const SIDE_WEIGHT: f64 = 0.7;
 
 /// What it is worth, in a trial, that a part is empty.
 const EMPTY_PART: f64 = 1e3;
@@ -119,8 +122,7 @@ impl<'a> Search<'a> {
             } else if log.len() == shavings {
                 return Ok(None);
             }
-            is_stalled = before.loss_in(cell)
-                < super::tune("WR", WORTH_REPEATING) * before.unfixed().count() as f64;
+            is_stalled = before.loss_in(cell) < WORTH_REPEATING * before.unfixed().count() as f64;
         };
         let mut used = vec![false; 2 * size];
         self.refute(&reason, &mut used);
@@ -160,14 +162,10 @@ impl<'a> Search<'a> {
         let mut candidates = Vec::new();
         for i in cell.unfixed() {
             let (side, range) = (cell.sides[i].first(), cell.ranges[i]);
-            candidates.extend((side != Side::Inside).then_some((
-                i,
-                Part::At(side),
-                super::tune("SIDE", 1.0),
-            )));
+            let has_sides = side != Side::Inside && !self.node.facts[i].is_zero();
+            candidates.extend(has_sides.then_some((i, Part::At(side), SIDE_WEIGHT)));
             let at = on_grid(range.middle(), range.width() / 32.0);
-            if range.width()
-                > super::tune("LW", LEAST_WIDTH) * range.size().max(self.widths[i].min(1.0))
+            if range.width() > LEAST_WIDTH * range.size().max(self.widths[i].min(1.0))
                 && range.is_bounded()
                 && range.low < at
                 && at < range.high

@@ -13,11 +13,12 @@ use crate::{Control, Result, Side};
 /// A range is cut at one of this many places.
 const PLACES: u32 = 256;
 
-/// A shaving costs the checker two steps, so it must take this many of the places.
-const LEAST_SHAVING: u32 = 24;
+/// A shaving costs the checker two steps, so it must take this many of the places. With 24, proofs are up to
+/// four times as long.
+const LEAST_SHAVING: u32 = 80;
 
 /// How often each fact is looked at, on average, before the cell is left as it is.
-const VISITS: usize = 24;
+const VISITS: usize = 6;
 
 /// The cost of the enclosure of one term, in steps of a proof.
 const TERM_STEPS: u64 = 25;
@@ -81,7 +82,7 @@ impl Terms {
         let mut is_queued = vec![false; self.facts.len()];
         queue.iter().for_each(|&k| is_queued[k] = true);
         let (mut work, mut refutation) = (0, None);
-        for _ in 0..super::tune("VISITS", VISITS as f64) as usize * self.facts.len() {
+        for _ in 0..VISITS * self.facts.len() {
             let Some(k) = queue.pop_front().filter(|_| refutation.is_none()) else { break };
             let first = log.len();
             is_queued[k] = false;
@@ -198,10 +199,7 @@ fn widest_empty_part(
     if cell.is_fixed[variable] {
         return None;
     }
-    let (mut low, mut high) = (
-        if range.is_bounded() { super::tune("TS", LEAST_SHAVING.into()) as u32 } else { 1 },
-        PLACES,
-    );
+    let (mut low, mut high) = (if range.is_bounded() { LEAST_SHAVING } else { 1 }, PLACES);
     let Some(mut best) = refuted(slab(range, is_upper, low)) else {
         return refuted(sides.has(near).then_some(Part::At(near)));
     };
