@@ -121,23 +121,14 @@ def substitute_in_flint(p: Poly, images: dict[int, Poly], highest: int) -> Poly:
     """The same, for products that are large enough to repay the conversion."""
     names = sorted(set().union(*map(variables, images.values())))
     if math.comb(len(names) + highest, highest) > MAX_TERMS:
-        size = sum(
-            math.prod(math.comb(len(images[i]) + k - 1, k) for i, k in powers(m))
-            for m in p
-        )
+        size = sum(math.prod(math.comb(len(images[i]) + k - 1, k) for i, k in powers(m)) for m in p)
         need(size <= MAX_TERMS, "a product is over the limit on terms")
     ring = fmpq_mpoly_ctx.get(("v", len(names)))
-    inside = {
-        i: ring.from_dict({tuple(map(m.count, names)): c for m, c in q.items()})
-        for i, q in images.items()
-    }
+    inside = {i: ring.from_dict({tuple(map(m.count, names)): c for m, c in q.items()}) for i, q in images.items()}
     total = ring.constant(0)
     for m, c in p.items():
         total += math.prod((inside[i] ** k for i, k in powers(m)), start=ring.constant(c))
-    return {
-        sum(((i,) * int(k) for i, k in zip(names, exponents) if k), ()): c
-        for exponents, c in total.terms()
-    }
+    return {sum(((i,) * int(k) for i, k in zip(names, exponents) if k), ()): c for exponents, c in total.terms()}
 
 
 def dot(pairs: Sequence[tuple[Poly, Poly]]) -> Poly:
@@ -336,8 +327,7 @@ def positives(value: object, count: int) -> list[fmpq]:
 
 
 def parse(source: str, names: Mapping[str, int]) -> Poly:
-    words = (["-", source[1:]] if source[:1] == "-" else ["+", source])
-    words[1:] = words[1].split(" ", 2 * MAX_TERMS)
+    words = (f"- {source[1:]}" if source[:1] == "-" else f"+ {source}").split(" ", 2 * MAX_TERMS)
     need(len(words) <= 2 * MAX_TERMS, "a polynomial is over the limit on terms")
     need(len(words) % 2 == 0, "a polynomial has a stray space")
     terms = []
@@ -380,12 +370,7 @@ def load(data: bytes) -> object:
 
     need(len(data) <= MAX_BYTES, "the file is over the limit on size")
     try:
-        return json.loads(
-            data.decode(),
-            object_pairs_hook=no_repeats,
-            parse_float=no_float,
-            parse_constant=no_float,
-        )
+        return json.loads(data.decode(), object_pairs_hook=no_repeats, parse_float=no_float, parse_constant=no_float)
     except RecursionError:
         raise Rejected("the file is nested too deeply") from None
     except ValueError as error:
@@ -475,16 +460,15 @@ def pair_says(bounds: Range, r: Range) -> Range:
 # Solutions
 
 
-def regularity_test(
-    equations: list[Poly], box: Box, w: dict[int, fmpq], e: list[fmpq]
-) -> None:
+def regularity_test(equations: list[Poly], box: Box, w: dict[int, fmpq], e: list[fmpq]) -> None:
     """Requires |M^-1|(e + Rw) < w. The keys of w are the variables, all bounded."""
     m = len(w)
     need(m <= MAX_ROWS, "the regularity test is over the limit on rows")
     column = {j: place for place, j in enumerate(w)}
     # With W = diag(w) and a positive diagonal D, this is |(DMW)^-1| D(e + Rw) < 1.
     # D evens out the rows, so that few bits mostly suffice.
-    entries, right = {}, []
+    entries: dict[tuple[int, int], fmpq] = {}
+    right = []
     for i, p in enumerate(equations):
         row = {j: termwise(d, box) for j, d in gradient(p).items()}
         middles = {j: r.anchor() * w[j] for j, r in row.items()}
@@ -498,7 +482,7 @@ def regularity_test(
             for place, c in entries.items():
                 matrix[place] = arb(c)
             inverse = arb_mat(m, m, [abs(c) for c in matrix.inv().entries()])
-            left = (inverse * arb_mat(m, 1, right)).entries()
+            left = (inverse * arb_mat(m, 1, [arb(c) for c in right])).entries()
             # A comparison of balls is true only if it holds for all their members.
             if all(c < 1 for c in left):
                 return
@@ -523,10 +507,7 @@ class Point:
 
         self.coordinates = [polynomial(p, m) for p in items(coordinates, n)]
         self.box = [termwise(p, self.z) for p in self.coordinates]
-        sums = [
-            dot([(polynomial(p, m), system[index(i, m)]) for i, p in rows(zero, 2)])
-            for zero in items(zeros)
-        ]
+        sums = [dot([(polynomial(p, m), system[index(i, m)]) for i, p in rows(zero, 2)]) for zero in items(zeros)]
         self.zeros: dict[frozenset[Monomial], list[Poly]] = defaultdict(list)
         for p in [{}, *system, *sums]:
             self.zeros[frozenset(p)].append(p)
@@ -623,8 +604,8 @@ class Node:
         return Node(self.box, self.bounds, (*self.facts, fact))
 
 
-def split(node: Node, variable: object, relation: object, at: object) -> list[Node]:
-    i, first, c = index(variable, len(node.box)), text(relation), number(at)
+def split(node: Node, variable: object, relation: object, value: object) -> list[Node]:
+    i, first, c = index(variable, len(node.box)), text(relation), number(value)
     need(first in OPPOSITE, "unknown relation")
     return node.cut(i, ray(first, c)) + node.cut(i, ray(OPPOSITE[first], c))
 
@@ -665,17 +646,15 @@ def rootless(node: Node, fact: object) -> list[Node]:
     for bits in PRECISIONS:
         with ctx.workprec(bits):
             low, high = (arb(c) if not s else s * arb.pos_inf() for s, c, _ in (r.low, r.high))
-            # FLINT encloses every root, and gives the real ones no imaginary part.
-            roots = [z.real for z, _ in q.numer().complex_roots() if z.imag.contains(0)]
+            balls: list[Any] = q.numer().complex_roots()  # A ball and a multiplicity for each root.
+            roots = [z.real for z, _ in balls if z.imag.contains(0)]
             if all(x < low or x > high for x in roots):
                 return []
             need(not any(low < x < high for x in roots), "there is a root in the range")
     raise Rejected("a root is too near an end of the range for the limit on precision")
 
 
-def point(
-    node: Node, points: dict[int, Point], k: object, facts: object, weights: object
-) -> list[Node]:
+def point(node: Node, points: dict[int, Point], k: object, facts: object, weights: object) -> list[Node]:
     need(len(node.box) == len(node.bounds), "not allowed in a chart")
     if type(k) is not int or k not in points:
         raise Rejected("the index is not that of a listed point")
@@ -796,9 +775,7 @@ def positive_pivots(matrix: Symmetric, convert: Callable[[fmpq], Any]) -> int | 
     return rank
 
 
-def monotone(
-    pairs: Node, solution: Point, scales: object, parts: object, delta: object
-) -> list[Node]:
+def monotone(pairs: Node, solution: Point, scales: object, parts: object, delta: object) -> list[Node]:
     jacobian, n = scaled_jacobian(pairs, scales), len(pairs.box)
     # The terms of SJ + J'S less those of the parts, on and above the diagonal.
     excess: dict[tuple[int, int], list[tuple[Poly, Poly]]] = defaultdict(list)
@@ -830,17 +807,13 @@ def monotone(
     if delta is None:
         need(strict, "no part is constant and positive definite")
         return []
-    d = positives([delta], 1)[0]
-    around = [closed(r.low[1] - d, r.high[1] + d) for r in solution.box]
+    (reach,) = positives([delta], 1)
+    around = [closed(r.low[1] - reach, r.high[1] + reach) for r in solution.box]
     return [replace(pairs, box=[a & b for a, b in zip(pairs.box, around)])]
 
 
 def follow(
-    steps: list[object],
-    problem: Problem,
-    better: list[Fact],
-    points: dict[int, Point],
-    listed: int,
+    steps: list[object], problem: Problem, better: list[Fact], points: dict[int, Point], listed: int
 ) -> list[str]:
     """Checks the steps, and returns what they leave on trust."""
     functions = tuple((f, REALS) for f in problem.functions)
@@ -870,9 +843,7 @@ def follow(
                     left = point(node, points, solution, facts, weights)
                 case ["far", reaches]:
                     left = far(node, reaches)
-                case ["dominant" | "tensor" | "monotone", *_] if k or not (
-                    listed == len(points) == 1
-                ):
+                case ["dominant" | "tensor" | "monotone", *_] if k or not (listed == len(points) == 1):
                     raise Rejected("a theorem must come first, with just one point listed")
                 case ["dominant", scales, weights]:
                     left = dominant(pairs, scales, weights)
@@ -902,9 +873,7 @@ class Verdict:
     trusted: list[str]
 
 
-def optimum(
-    problem: Problem, points: dict[int, Point], lower: object, upper: object
-) -> list[Fact] | None:
+def optimum(problem: Problem, points: dict[int, Point], lower: object, upper: object) -> list[Fact] | None:
     """Checks the bounds at the points. Returns L - g > 0, or None if there is no L."""
     if problem.objective is None:
         raise Rejected("the problem has no objective")
