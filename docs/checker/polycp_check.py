@@ -188,6 +188,7 @@ def ray(relation: str, c: fmpq) -> Range:
 
 Box = Sequence[Range]
 REALS, NIL, UNIT = Range(BOTTOM, TOP), closed(ZERO, ZERO), closed(ONE, ONE)
+shared = lru_cache(Range)
 POSITIVE, NONNEGATIVE, NONPOSITIVE = ray(">", ZERO), ray(">=", ZERO), ray("<=", ZERO)
 
 
@@ -255,9 +256,10 @@ def termwise(p: Poly, box: Box) -> Range:
 
 @lru_cache(maxsize=2**14)
 def recentre(i: int, r: Range) -> tuple[Poly, Range]:
-    """Variable i as a + u, and the range of u."""
-    a = r.anchor()
-    return affine(ONE, {(i,): ONE}, a), sum_of_ranges(affine(ONE, {(0,): ONE}, -a), [r])
+    """Variable i as a + s*u, and the range of u. The scale s changes no enclosure, but leaves few such ranges."""
+    s = r.radius() if r.bounded else ONE
+    low, high = ((infinity, (c - r.anchor()) / s, nudge) for infinity, c, nudge in (r.low, r.high))
+    return affine(s, {(i,): ONE}, r.anchor()), shared(BOTTOM if low[0] else low, TOP if high[0] else high)
 
 
 def centred(p: Poly, box: Box) -> Range:
@@ -587,10 +589,11 @@ class Node:
             (p, says), multiplier = self.fact(k), self.read(source)
             if says is not NIL:
                 need(says is not REALS, f"fact {k} says nothing here")
-                need(multiplier.keys() == {()}, f"fact {k} needs a non-zero constant")
-                right = (multiplier[()] < 0) == (says is NONPOSITIVE)
-                need(right, f"the multiplier of fact {k} has the wrong sign")
-                total = POSITIVE if POSITIVE in (says, total) else NONNEGATIVE
+                sign = sum_of_ranges(multiplier, self.box)
+                right = sign.within(NONPOSITIVE if says is NONPOSITIVE else NONNEGATIVE)
+                need(right, f"the multiplier of fact {k} may have the wrong sign")
+                strict = says is POSITIVE and sign.within(POSITIVE)
+                total = POSITIVE if strict or total is POSITIVE else NONNEGATIVE
             products.append((multiplier, p))
         return dot(products), total
 
@@ -747,6 +750,12 @@ def tensor(pairs: Node) -> list[Node]:
 Symmetric = dict[tuple[int, int], fmpq]  # The entries with i <= j.
 
 
+def diagonally_dominant(matrix: Symmetric) -> bool:
+    """If so, it is positive semidefinite by Gershgorin's theorem."""
+    spare = collect(((k,), c if i == j else -abs(c)) for (i, j), c in matrix.items() for k in {i, j})
+    return all(c > 0 for c in spare.values())
+
+
 def positive_pivots(matrix: Symmetric, convert: Callable[[fmpq], Any]) -> int | None:
     """The rank, if elimination in that arithmetic shows the matrix positive semidefinite.
 
@@ -775,7 +784,7 @@ def positive_pivots(matrix: Symmetric, convert: Callable[[fmpq], Any]) -> int | 
     return rank
 
 
-def monotone(pairs: Node, solution: Point, scales: object, parts: object, delta: object) -> list[Node]:
+def monotone(pairs: Node, solution: Point, scales: object, parts: object, around: object) -> list[Node]:
     jacobian, n = scaled_jacobian(pairs, scales), len(pairs.box)
     # The terms of SJ + J'S less those of the parts, on and above the diagonal.
     excess: dict[tuple[int, int], list[tuple[Poly, Poly]]] = defaultdict(list)
@@ -792,24 +801,29 @@ def monotone(pairs: Node, solution: Point, scales: object, parts: object, delta:
             need(len(a) == len(items(entries)), "a place is repeated")
             placed = all(i <= j and i in jacobian and j in jacobian for i, j in a)
             need(placed, "an entry is below the diagonal or at a fixed variable")
-            with ctx.workprec(256):  # Balls are faster, but seldom show a pivot to be zero.
-                rank = positive_pivots(a, arb)
-            if rank is None:
-                rank = positive_pivots(a, fmpq)
-            need(rank is not None, "A is not positive semidefinite")
             weight = substitute({(0, 1, 1): ONE}, [p, h])
-            strict |= weight.keys() == {()} and weight[()] > 0 and rank == len(jacobian)
+            rank_matters = around is None and weight.keys() == {()} and weight[()] > 0
+            if rank_matters or not diagonally_dominant(a):
+                with ctx.workprec(256):  # Balls are faster, but seldom show a pivot to be zero.
+                    rank = positive_pivots(a, arb)
+                if rank is None:
+                    rank = positive_pivots(a, fmpq)
+                need(rank is not None, "A is not positive semidefinite")
+                strict |= rank_matters and rank == len(jacobian)
             for place, c in a.items():
                 if c:
                     excess[place].append(({(): -c}, weight))
     for place, products in excess.items():
         need(not dot(products), f"the parts do not add up to SJ + J'S at {place}")
-    if delta is None:
+    if around is None:
         need(strict, "no part is constant and positive definite")
         return []
-    (reach,) = positives([delta], 1)
-    around = [closed(r.low[1] - reach, r.high[1] + reach) for r in solution.box]
-    return [replace(pairs, box=[a & b for a, b in zip(pairs.box, around)])]
+    box = []
+    for ends, own, bounds in zip(items(around, n), solution.box, pairs.box):
+        low, high = map(number, items(ends, 2))
+        need(low < own.low[1] and own.high[1] < high, "the own box is not in the interior of the box around it")
+        box.append(bounds & closed(low, high))
+    return [replace(pairs, box=box)]
 
 
 def follow(
@@ -849,8 +863,8 @@ def follow(
                     left = dominant(pairs, scales, weights)
                 case ["tensor"]:
                     left = tensor(pairs)
-                case ["monotone", scales, parts, delta]:
-                    left = monotone(pairs, points[0], scales, parts, delta)
+                case ["monotone", scales, parts, around]:
+                    left = monotone(pairs, points[0], scales, parts, around)
                 case _:
                     raise Rejected("unknown kind of step, or wrong number of arguments")
         except Rejected as reason:
