@@ -928,25 +928,28 @@ def check(document: object) -> Verdict:
                 points[k].must_solve(problem)
     must_be_apart(points, problem.n)
 
-    said = f"The {len(points)} point(s) below are distinct solutions."
+    said = ""
     better: list[Fact] | None = None
     with at("claim"):
         if claim == {"kind": "all"}:
-            said, better = f"{said} There is no other solution.", []
+            said, better = "There is no other solution", []
         elif claim == {"kind": "some"}:
             need(solutions, "no solution is listed")
         else:
             need(isinstance(claim, dict) and claim.get("kind") == "optimum", "unknown claim")
             _, lower, upper = fields(claim, "kind", "lower", "upper")
             better = optimum(problem, points, lower, upper)
-            said += f" The optimal value is in [{lower or '-inf'}, {upper or 'inf'}]."
+            said = f"The optimal value is in [{lower or '-inf'}, {upper or 'inf'}]"
             if None in (lower, upper):
                 trusted.append("claim: the optimum lacks a bound")
     if better is None:
         need(steps == [], "this claim takes no steps")
     else:
-        trusted += follow(items(steps), problem, better, points, len(items(solutions)))
+        unproved = follow(items(steps), problem, better, points, len(items(solutions)))
+        said += ", unless a step on trust hides a solution" if unproved else ""
+        trusted += unproved
     boxes = {k: dict(zip(problem.names, x.box)) for k, x in points.items()}
+    said = f"The {len(points)} point(s) below are distinct solutions." + (said and f" {said}.")
     return Verdict(text(source), said, boxes, trusted)
 
 
@@ -971,7 +974,7 @@ def report(verdict: Verdict) -> int:
     show("Problem:")
     for line in verdict.problem.split("\n"):
         show(f"  | {line}")
-    show("Verified, but for what is left on trust:" if verdict.trusted else "Verified:")
+    show("Verified:")
     show(f"  {verdict.claim}")
     for k, box in verdict.points.items():
         show(f"  solution {k}: " + ", ".join(f"{x} in {outward(r)}" for x, r in box.items()))

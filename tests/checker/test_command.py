@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import polycp_check
 from polycp_check import Rejected, check, load
@@ -40,6 +41,11 @@ class Command(Case):
             "  The 1 point(s) below are distinct solutions. There is no other solution.\n"
             "  solution 0: x in [1.404, 1.424]\nWHOLE.\n",
         )
+
+    def test_a_claim_that_rests_on_trust_is_not_stated_outright(self):
+        output = self.run_on(changed(GOOD, ["steps", 3], ["trust", "Beyond 2."]), 3)
+        self.assertIn("There is no other solution, unless a step on trust hides a solution.", output)
+        self.assertIn("On trust: step 3: Beyond 2.\nNOT WHOLE", output)
 
     def test_boxes_are_rounded_outwards(self):
         output = self.run_on(certificate("x free: 3*x + 2", [exact("-2/3")], [], "some"), 0)
@@ -140,3 +146,16 @@ class Malformed(Case):
         for length in range(len(source)):
             with self.assertRaises(Rejected):
                 check(load(source[:length]))
+
+    def test_limits_that_only_a_huge_file_would_reach(self):
+        near = certificate(f"x in [0, 1]: 0\nwhere x^2 - {10**100 + 1}/{10**100} = 0", [], [["rootless", 1]])
+        for limit, value, document, reason in [
+            ("MAX_BYTES", 100, GOOD, "limit on size"),
+            ("MAX_TERMS", 1, GOOD, "limit on terms"),
+            ("MAX_FACTS", 2, EXAMPLES["derive"], "limit on facts"),
+            ("MAX_ROWS", 0, GOOD, "solution 0: .*limit on rows"),
+            ("MAX_ROWS", 1, EXAMPLES["monotone"], "step 1 .*limit on rows"),
+            ("PRECISIONS", [64], near, "limit on precision"),
+        ]:
+            with mock.patch.object(polycp_check, limit, value), self.assertRaisesRegex(Rejected, reason):
+                check(load(json.dumps(document).encode()))
