@@ -63,7 +63,8 @@ Poly = dict[Monomial, fmpq]  # No coefficient is zero.
 def collect(terms: Iterable[tuple[Monomial, fmpq]]) -> Poly:
     total: Poly = {}
     for m, c in terms:
-        total[m] = total[m] + c if m in total else c
+        old = total.get(m)
+        total[m] = c if old is None else old + c
     return {m: c for m, c in total.items() if c}
 
 
@@ -114,7 +115,7 @@ def substitute(p: Poly, images: Sequence[Poly] | Mapping[int, Poly]) -> Poly:
         for i in m:
             part = [(s + t, a * b) for s, a in part for t, b in used[i].items()]
         terms += part
-    return collect((tuple(sorted(m)), c) for m, c in terms)
+    return collect([(m if len(m) < 2 else tuple(sorted(m)), c) for m, c in terms])
 
 
 def substitute_in_flint(p: Poly, images: dict[int, Poly], highest: int) -> Poly:
@@ -134,7 +135,7 @@ def substitute_in_flint(p: Poly, images: dict[int, Poly], highest: int) -> Poly:
 def dot(pairs: Sequence[tuple[Poly, Poly]]) -> Poly:
     """The sum of the products of the pairs."""
     if all(len(p) == 1 and () in p for p, _ in pairs):
-        return collect((m, p[()] * c) for p, q in pairs for m, c in q.items())
+        return collect([(m, a * b) for p, q in pairs for a in p.values() for m, b in q.items()])
     products: Poly = {(2 * j, 2 * j + 1): ONE for j in range(len(pairs))}
     return substitute(products, [p for pair in pairs for p in pair])
 
@@ -241,7 +242,7 @@ def sum_of_ranges(p: Poly, box: Box | Mapping[int, Range]) -> Range:
         r = UNIT
         for i, k in powers(m):
             r = times(r, box[i], k)
-        a, b = (r.low, r.high) if c > ZERO else (r.high, r.low)
+        a, b = (r.low, r.high) if c.p > 0 else (r.high, r.low)
         no_low, low, open_low = no_low or a[0], low + c * a[1], open_low or a[2]
         no_high, high, open_high = no_high or b[0], high + c * b[1], open_high or b[2]
     return Range(
@@ -353,13 +354,10 @@ def numbered(count: int) -> dict[str, int]:
     return {f"v{i}": i for i in range(count)}
 
 
-@lru_cache(maxsize=2**12)
-def parse_numbered(source: str, count: int) -> Poly:
-    return parse(source, numbered(count))
-
-
 def polynomial(value: object, count: int) -> Poly:
-    return parse_numbered(text(value), count)
+    if NUMBER.fullmatch(text(value)):  # Most multipliers are.
+        return collect([((), number(value))])
+    return parse(text(value), numbered(count))
 
 
 def load(data: bytes) -> object:
