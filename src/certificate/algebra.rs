@@ -51,7 +51,7 @@ impl Algebra<'_> {
                 return Ok(());
             }
             for fact in unseen {
-                if self.fix(&basis, fact) || self.factor(&basis, fact)? {
+                if self.fix(&basis, fact) || self.factor(&basis, fact)? || self.close_by_roots(&basis, fact)? {
                     return Ok(());
                 }
             }
@@ -74,11 +74,18 @@ impl Algebra<'_> {
         if self.remove_tie(&mut basis, most)? {
             return Ok(());
         }
-        match Grid::new(&basis.node, &irreducible, self.listed, self.control)?.close()? {
+        match Grid::new(&basis.node, &irreducible, self.listed, self.control)?.close(is_finite)? {
             Some(steps) => self.steps.extend(steps),
             None => self.close_curve(basis)?,
         }
         Ok(())
+    }
+
+    /// Says whether the real roots of an irreducible equation in one variable close the node. That spares the basis its others.
+    fn close_by_roots(&mut self, basis: &Basis, fact: usize) -> Result<bool> {
+        let [i] = basis.node.facts[fact].occurring()[..] else { return Ok(false) };
+        let steps = Grid::new(&basis.node, &[(i, fact)], self.listed, self.control)?.close(false)?;
+        Ok(steps.map(|steps| self.steps.extend(steps)).is_some())
     }
 
     fn state(&mut self, basis: &mut Basis, polynomial: &Polynomial) -> Result<Option<usize>> {

@@ -58,14 +58,15 @@ impl<'a> Grid<'a> {
         Ok(Self { node, axes, listed, control })
     }
 
-    /// `None` if some variable has no equation and is needed, or a root meets every condition and is not listed.
-    pub fn close(&self) -> Result<Option<Vec<Step>>> {
+    /// `None` if some variable has no equation and is needed, or a root meets every condition and is not listed. Unless it
+    /// `is_thorough`, only the widest ranges are tried.
+    pub fn close(&self, is_thorough: bool) -> Result<Option<Vec<Step>>> {
         if let Some(axis) = self.axes.iter().find(|axis| axis.roots.is_empty()) {
             return Ok(Some(vec![Step::Rootless(axis.fact)]));
         }
-        let is_whole = self.axes.len() == self.node.ranges.unfixed().len();
+        
         let mut bits = BITS[0];
-        while bits <= if is_whole { BITS[1] } else { BITS[0] } {
+        while bits <= if is_thorough { BITS[1] } else { BITS[0] } {
             let mut steps = Vec::new();
             if self.descend(self.node, 0, bits, &mut steps)? {
                 return Ok(Some(steps));
