@@ -21,6 +21,8 @@ fn the_bounds_meet_at_the_known_value() {
         ("x in [0, 6]: 0; maximize sin(x) + x/10", 0.1 * (-0.1f64).acos() + 0.99f64.sqrt()),
         ("x free: 0; y free: 0; where x^2 + y^2 = 2; maximize x + 2*y", 10f64.sqrt()),
         ("t: 0; q: t - 16/(1 + q)^2; maximize t*q", 4.0),
+        ("x free: (x - 1)^4; y: y - x + 3; maximize 2*x + 1", 3.0),
+        ("x free: (x^2 - 2)^4*(x + 1); y: y - x; maximize x + y", 8f64.sqrt()),
     ] {
         let found = optimum(text);
         assert_eq!(

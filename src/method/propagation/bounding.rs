@@ -33,6 +33,9 @@ const PATIENCE: u64 = 200;
 /// A problem of up to so many variables goes to the algebra whole, if it is still running off after so many steps.
 const GIVING_WAY: [(usize, u64); 2] = [(8, 200), (16, 4000)];
 
+/// So does one whose best cell has been halved this often, unless free decisions explain that.
+const CLUSTER_HALVINGS: u32 = 12;
+
 pub(crate) struct BoundingSearch {
     /// Of the problem with its [cuts](cuts).
     sparse: SparseSearch,
@@ -130,11 +133,16 @@ impl BoundingSearch {
                 .zip(&self.sparse.network.is_curved)
                 .any(|(range, &is_curved)| is_curved && !range.is_bounded())
         };
+        // Around a multiple root, cells stay alive however small they are, and no point is certified.
+        let has_decision = || self.sparse.system.functions.iter().any(crate::Polynomial::is_zero);
+        let is_clustered = |node: &Node| {
+            node.0.halvings > CLUSTER_HALVINGS && (self.best.is_infinite() || !has_decision())
+        };
         self.has_algebra()
             && GIVING_WAY.iter().any(|&(size, steps)| self.cost() <= size && self.steps > steps)
             && (!self.handed.is_empty()
                 || self.stuck.peek().is_some_and(|node| node.bound() < self.cutoff())
-                || self.open.peek().is_some_and(is_loose))
+                || self.open.peek().is_some_and(|node| is_loose(node) || is_clustered(node)))
     }
 
     /// A cell whose bound is at least this is not split further.
