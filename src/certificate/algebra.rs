@@ -51,7 +51,10 @@ impl Algebra<'_> {
                 return Ok(());
             }
             for fact in unseen {
-                if self.fix(&basis, fact) || self.factor(&basis, fact)? || self.close_by_roots(&basis, fact)? {
+                if self.fix(&basis, fact)
+                    || self.factor(&basis, fact)?
+                    || self.close_by_roots(&basis, fact)?
+                {
                     return Ok(());
                 }
             }
@@ -84,7 +87,8 @@ impl Algebra<'_> {
     /// Says whether the real roots of an irreducible equation in one variable close the node. That spares the basis its others.
     fn close_by_roots(&mut self, basis: &Basis, fact: usize) -> Result<bool> {
         let [i] = basis.node.facts[fact].occurring()[..] else { return Ok(false) };
-        let steps = Grid::new(&basis.node, &[(i, fact)], self.listed, self.control)?.close(false)?;
+        let steps =
+            Grid::new(&basis.node, &[(i, fact)], self.listed, self.control)?.close(false)?;
         Ok(steps.map(|steps| self.steps.extend(steps)).is_some())
     }
 

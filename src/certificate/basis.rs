@@ -102,8 +102,9 @@ impl Basis {
             .iter()
             .flat_map(Polynomial::terms)
             .map(|term| 1 + term.1.height_significant_bits() / 64);
-let operations = length * words.map(|words| words * words.isqrt()).sum::<u64>();
-        let count = |list: &[Polynomial]| list.iter().map(|own| own.terms().len() as u64).sum::<u64>();
+        let operations = length * words.map(|words| words * words.isqrt()).sum::<u64>();
+        let count =
+            |list: &[Polynomial]| list.iter().map(|own| own.terms().len() as u64).sum::<u64>();
         let scans = count(&quotients) * (polynomial.terms().len() + remainder.terms().len()) as u64;
         control.spend(TERM_STEPS * (operations + count(&divisors) + scans / 4))?;
         Ok((self.members.iter().copied().zip(quotients).collect(), remainder))

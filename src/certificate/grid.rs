@@ -64,7 +64,7 @@ impl<'a> Grid<'a> {
         if let Some(axis) = self.axes.iter().find(|axis| axis.roots.is_empty()) {
             return Ok(Some(vec![Step::Rootless(axis.fact)]));
         }
-        
+
         let mut bits = BITS[0];
         while bits <= if is_thorough { BITS[1] } else { BITS[0] } {
             let mut steps = Vec::new();

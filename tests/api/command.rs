@@ -227,3 +227,29 @@ fn a_deadline_ends_writing_to_a_pipe_that_nobody_reads() {
     let mut child = start("solve - --timeout 1", &format!("{}: 1", "x".repeat(1 << 18)));
     assert_eq!(child.wait().unwrap().code(), Some(4));
 }
+
+#[test]
+fn a_certificate_is_written_beside_the_answer() {
+    let path = format!("{}/proof.json", env!("CARGO_TARGET_TMPDIR"));
+    let certify = |file: &str, proof: &str, input: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_polycp"));
+        command.args(["solve", file, "--certificate", proof]).stdin(Stdio::piped());
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        finish(child)
+    };
+    let (code, out, error) = certify("-", &path, "x: x^2 - 3*x + 1");
+    assert_eq!((code, out, error.as_str()), (0, run("solve -", "x: x^2 - 3*x + 1").1, ""));
+    let proof: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+    assert_eq!(
+        (&proof["problem"], proof["solutions"].as_array().unwrap().len()),
+        (&json!("x: x^2 - 3*x + 1"), 3)
+    );
+
+    let (code, _, error) = certify("-", &path, "x: exp(x) - 2");
+    assert!(code == 0 && error.contains("left on trust"), "{error}");
+    // The answer is not lost with its certificate, and the problem is not lost to it.
+    let (code, out, _) = certify("-", &format!("{path}/below-a-file"), "x: x - 1");
+    assert!(code == 1 && out.contains("1 solution"), "{out}");
+    assert_eq!(certify(&path, &path, "").0, 2);
+}
