@@ -37,7 +37,7 @@ pub struct Optimum {
     pub(crate) is_probable: bool,
     pub(crate) solutions: Solutions,
     /// The points that bound it, in the problem whose last helper is the cost.
-    pub(crate) best: Solutions,
+    pub(crate) best: Box<Solutions>,
 }
 
 /// What is known of an optimum.

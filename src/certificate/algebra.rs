@@ -8,6 +8,7 @@ use super::node::Node;
 use super::ranges::Cut;
 use super::step::{Combination, Enclosure, Step};
 use super::{boxes, farkas};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::problem::Relation;
 use crate::{Control, Polynomial, Result};
@@ -133,7 +134,7 @@ impl Algebra<'_> {
     /// No enclosure refutes g > 0 where g is zero. So the roots at which it is are set apart, and refuted by the equation g = 0.
     fn remove_tie(&mut self, basis: &mut Basis, most: usize) -> Result<bool> {
         let strict = basis.node.stated().filter(|fact| fact.2 == Relation::Above);
-        for (condition, g) in Vec::from_iter(strict.map(|fact| (fact.0, fact.1.clone()))) {
+        for (condition, g) in strict.map(|fact| (fact.0, fact.1.clone())).collect_vec() {
             let Some(w) = basis.eliminant(&g, most, self.control)? else { continue };
             let order = w.terms().next_back().map_or(0, |term| term.0.degree());
             let Some(rest) =
@@ -150,7 +151,11 @@ impl Algebra<'_> {
                 self.steps.push(Step::Empty(Enclosure::Termwise, Combination::of(sum)));
             } else {
                 let others = Some((rest.after(image), 1)).filter(|_| rest.degree() > 0);
-                self.branch(basis, fact, [(g, order as usize)].into_iter().chain(others).collect());
+                self.branch(
+                    basis,
+                    fact,
+                    [(g, order as usize)].into_iter().chain(others).collect_vec(),
+                );
             }
             return Ok(true);
         }
@@ -206,7 +211,7 @@ fn factors_of(polynomial: &Polynomial, control: &Control) -> Result<Vec<(Polynom
         return Ok(factors
             .iter()
             .map(|(factor, power)| (factor.to_polynomial(i), *power))
-            .collect());
+            .collect_vec());
     }
     let common =
         polynomial.terms().map(|term| term.0.clone()).reduce(|a, b| a.gcd(&b)).unwrap_or_default();

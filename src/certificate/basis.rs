@@ -8,6 +8,7 @@ use malachite::base::num::arithmetic::traits::{Height, Reciprocal};
 
 use super::node::Node;
 use super::step::{Combination, Step};
+use crate::collecting::Collect;
 use crate::matrix::Echelon;
 use crate::order::{Monomial, Order};
 use crate::problem::Relation;
@@ -28,13 +29,14 @@ pub(super) struct Basis {
 impl Basis {
     pub fn new(node: Node) -> Self {
         let members =
-            node.stated().filter(|fact| fact.2 == Relation::Equal).map(|fact| fact.0).collect();
+            node.stated().filter(|fact| fact.2 == Relation::Equal).map(|fact| fact.0).collect_vec();
         Self { node, members, settled: HashSet::new() }
     }
 
     /// The same members on a part of the node.
     pub fn on(&self, node: Node) -> Self {
-        let members = self.members.iter().copied().filter(|&k| !node.facts[k].is_zero()).collect();
+        let members =
+            self.members.iter().copied().filter(|&k| !node.facts[k].is_zero()).collect_vec();
         Self { node, members, settled: HashSet::new() }
     }
 
@@ -49,7 +51,7 @@ impl Basis {
     /// The members and the inequalities, from which the other facts follow.
     pub fn essential(&self) -> Vec<usize> {
         let inequalities = self.node.stated().filter(|fact| fact.2 != Relation::Equal);
-        inequalities.map(|fact| fact.0).chain(self.members.iter().copied()).collect()
+        inequalities.map(|fact| fact.0).chain(self.members.iter().copied()).collect_vec()
     }
 
     /// Derives one more member. There is none once they are a reduced Gröbner basis.
@@ -95,7 +97,7 @@ impl Basis {
         control: &Control,
     ) -> Result<(Vec<(usize, Polynomial)>, Polynomial)> {
         let divisors =
-            Vec::from_iter(self.members.iter().map(|&k| Polynomial::clone(&self.node.facts[k])));
+            self.members.iter().map(|&k| Polynomial::clone(&self.node.facts[k])).collect_vec();
         let (quotients, remainder) = polynomial.divide(&divisors, Order::Grevlex, control)?;
         let length = divisors.iter().map(|divisor| divisor.terms().len() as u64).max().unwrap_or(0);
         let words = quotients
@@ -107,7 +109,7 @@ impl Basis {
             |list: &[Polynomial]| list.iter().map(|own| own.terms().len() as u64).sum::<u64>();
         let scans = count(&quotients) * (polynomial.terms().len() + remainder.terms().len()) as u64;
         control.spend(TERM_STEPS * (operations + count(&divisors) + scans / 4))?;
-        Ok((self.members.iter().copied().zip(quotients).collect(), remainder))
+        Ok((self.members.iter().copied().zip(quotients).collect_vec(), remainder))
     }
 
     /// Whether a Gröbner basis has finitely many complex roots.

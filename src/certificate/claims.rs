@@ -10,6 +10,7 @@ use super::prover::Prover;
 use super::stated::Stated;
 use super::step::Step;
 use super::{Certificate, Claim, theorems};
+use crate::collecting::Collect;
 use crate::problem::{Gap, Goal, Problem, Relation, Sense};
 use crate::{Control, Optimality, Optimum, Real, Result, Solutions, Status};
 
@@ -90,7 +91,7 @@ pub(super) fn of_optimum(optimum: &Optimum, control: &Control) -> Result<Certifi
         gap.try_sign(control).ok().filter(|sign| sign.is_ge())
     };
     let upper = upper.filter(|upper| attains(upper).is_some());
-    let mut bounds = Vec::from_iter(upper.iter().map(|upper| (0, upper - &cost)));
+    let mut bounds = upper.iter().map(|upper| (0, upper - &cost)).collect_vec();
     bounds.extend(
         lower.iter().flat_map(|lower| (0..listed.len()).map(|k| (k, &cost - lower.clone()))),
     );
@@ -113,7 +114,7 @@ pub(super) fn of_optimum(optimum: &Optimum, control: &Control) -> Result<Certifi
             Claim::Optimum { lower: upper.map(|end| -end), upper: lower.map(|end| -end) }
         }
     };
-    Ok(Certificate { trusted: trusted.into_iter().map(String::from).collect(), ..certificate })
+    Ok(Certificate { trusted: trusted.into_iter().map(String::from).collect_vec(), ..certificate })
 }
 
 /// The problem of a set, or the certificate that says why there is nothing to check.

@@ -10,6 +10,7 @@ use super::listed::Listed;
 use super::stated::Stated;
 use super::step::Step;
 use super::witness::{Needs, Witness};
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::limits::Limit;
 use crate::problem::Demand;
@@ -68,15 +69,14 @@ pub(super) fn entries(
         Ok(Some(witness)) => Entry::Point(witness),
         _ => Entry::Trust(format!("Point {} of the answer is a solution.", k + 1)),
     };
-    (0..listed.len()).map(entry).collect()
+    (0..listed.len()).map(entry).collect_vec()
 }
 
 /// A box around each point, no two of which meet in their interiors.
 fn apart(listed: &[Listed], control: &Control) -> Result<Vec<Vec<(Rational, Rational)>>> {
     let widened = |x: &Interval| *x + Interval::around(0.0, ROOM * x.size().max(ROOM));
-    let doubles = Vec::from_iter(
-        listed.iter().map(|point| Vec::from_iter(point.doubles.iter().map(widened))),
-    );
+    let doubles =
+        listed.iter().map(|point| point.doubles.iter().map(widened).collect_vec()).collect_vec();
     let ends = |(x, doubles): (&Real, &Interval)| match (
         doubles.low.try_into(),
         doubles.high.try_into(),
@@ -88,10 +88,10 @@ fn apart(listed: &[Listed], control: &Control) -> Result<Vec<Vec<(Rational, Rati
             .map(|ball| (ball.lower() - Rational::ONE, ball.upper() + Rational::ONE)),
     };
     let around = |(point, doubles): (&Listed, &Vec<Interval>)| {
-        point.coordinates.iter().zip(doubles).map(ends).collect()
+        point.coordinates.iter().zip(doubles).map(ends).try_collect_vec()
     };
     let mut boxes: Vec<Vec<(Rational, Rational)>> =
-        listed.iter().zip(&doubles).map(around).collect::<Result<_>>()?;
+        listed.iter().zip(&doubles).map(around).try_collect_vec()?;
     for k in 0..listed.len() {
         control.check()?;
         for j in (0..k).filter(|&j| doubles[j].iter().zip(&doubles[k]).all(|(a, b)| a.meets(*b))) {

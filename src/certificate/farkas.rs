@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::node::Node;
 use super::step::{Combination, Enclosure, Step};
+use crate::collecting::Collect;
 use crate::method::linear::Polyhedron;
 use crate::order::Monomial;
 use crate::problem::{Demand, Relation, monomial_range};
@@ -43,7 +44,7 @@ pub(super) fn refute(
     control.spend(ENTRY_STEPS * (products.len() * coefficients.len()) as u64)?;
     let signed =
         products.iter().enumerate().filter(|(_, product)| product.relation != Relation::Equal);
-    let mut nonnegative = Vec::from_iter(signed.map(|(k, _)| Polynomial::variable(k)));
+    let mut nonnegative = signed.map(|(k, _)| Polynomial::variable(k)).collect_vec();
     let (mut equations, mut variables, mut top) =
         (Vec::new(), products.len(), Polynomial::default());
     for (monomial, coefficient) in coefficients {
@@ -88,9 +89,9 @@ fn products(node: &Node, facts: &[usize], degree: u32) -> Option<Vec<Product>> {
     let (mut monomials, variables) = (vec![Monomial::default()], node.ranges.unfixed());
     for &i in variables.iter().filter(|_| degree > 0) {
         let raised = |m: &Monomial| {
-            Vec::from_iter((0..=degree - m.degree()).map(|e| m * &Monomial::power(i, e)))
+            (0..=degree - m.degree()).map(|e| m * &Monomial::power(i, e)).collect_vec()
         };
-        monomials = monomials.iter().flat_map(raised).collect();
+        monomials = monomials.iter().flat_map(raised).collect_vec();
         (monomials.len().pow(2) <= MAX_ENTRIES).then_some(())?;
     }
     let mut products = Vec::new();

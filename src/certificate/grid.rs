@@ -7,6 +7,7 @@ use super::node::Node;
 use super::ranges::Cut;
 use super::regularity;
 use super::step::{Enclosure, Step};
+use crate::collecting::Collect;
 use crate::interval::Ball;
 use crate::problem::Relation;
 use crate::real::roots_with;
@@ -110,7 +111,7 @@ impl<'a> Grid<'a> {
     fn balls(node: &Node, bits: u64) -> Vec<Ball> {
         let ends = node.ranges.closure.iter().map(|range| range.lower().zip(range.upper()));
         ends.map(|ends| ends.map_or_else(Ball::default, |(l, u)| Ball::between(l, u, 2 * bits)))
-            .collect()
+            .collect_vec()
     }
 
     /// A fact that fails on the narrow ranges. Exact ends would be too long for their powers, so balls enclose it.
@@ -143,7 +144,7 @@ impl<'a> Grid<'a> {
         };
         let (balls, one) = (Self::balls(node, bits), Ball::dyadic(1.into(), 0));
         let zeros =
-            Vec::from_iter(self.axes.iter().map(|axis| Polynomial::clone(&node.facts[axis.fact])));
+            self.axes.iter().map(|axis| Polynomial::clone(&node.facts[axis.fact])).collect_vec();
         let row = |(k, zero)| {
             regularity::row_of(zero, &Ball::default(), &balls, &|_| (k, one.clone()), 2 * bits)
         };
@@ -158,9 +159,9 @@ impl<'a> Grid<'a> {
                     .try_fold(true, |all, zero| Result::<_>::Ok(all && point.is_zero_of(zero)?))
             };
             if point.may_be_in(&node.ranges.closure) && point.is_within(&within)? && vanish()? {
-                let facts = self.axes.iter().map(|axis| axis.fact).collect();
+                let facts = self.axes.iter().map(|axis| axis.fact).collect_vec();
                 let weights =
-                    weights.into_iter().filter_map(|weight| weight.try_into().ok()).collect();
+                    weights.into_iter().filter_map(|weight| weight.try_into().ok()).collect_vec();
                 let obligation = Box::new(Obligation { solution, zeros, within });
                 return Ok(Some(Step::Point { facts, weights, obligation }));
             }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use malachite::Rational;
 
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::{Bounds, Control, Polynomial, Real, Result, Side};
 
@@ -32,7 +33,7 @@ pub(super) struct Obligation {
 impl Listed {
     pub fn new(coordinates: Vec<Real>, sides: Vec<Side>, control: &Control) -> Result<Self> {
         let around = |x: &Real| x.doubles(control).map(|(low, high)| Interval { low, high });
-        let doubles = coordinates.iter().map(around).collect::<Result<_>>()?;
+        let doubles = coordinates.iter().map(around).try_collect_vec()?;
         Ok(Self {
             coordinates,
             sides,

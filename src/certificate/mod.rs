@@ -28,6 +28,7 @@ use std::fmt::{self, Display, Formatter};
 
 use malachite::Rational;
 
+use crate::collecting::Collect;
 use crate::{Control, Optimum, Result, Solutions};
 use entries::Entry;
 use json::{List, Text};
@@ -123,7 +124,7 @@ impl Certificate {
         });
         let mut seen = std::collections::HashSet::new();
         let sentences = self.trusted.iter().chain(points).chain(nodes).map(String::as_str);
-        sentences.filter(|sentence| seen.insert(*sentence)).collect()
+        sentences.filter(|sentence| seen.insert(*sentence)).collect_vec()
     }
 
     fn of_nothing(problem: String, why: &str) -> Self {

@@ -6,6 +6,7 @@ use malachite::Rational;
 
 use super::ranges::{Cut, Ranges};
 use super::step::{Enclosure, Step};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::problem::{Relation, SideSet};
 use crate::{Bounds, Control, Polynomial, Result, Side};
@@ -29,7 +30,8 @@ impl Node {
     /// The node of some pairs alone.
     pub fn new(functions: &[Polynomial], pairs: Arc<[Bounds]>) -> Self {
         let ranges = Ranges::closed(pairs.to_vec());
-        let facts = functions.iter().map(|f| Arc::new(f.specialize(|i| ranges.value(i)))).collect();
+        let facts =
+            functions.iter().map(|f| Arc::new(f.specialize(|i| ranges.value(i)))).collect_vec();
         Self { ranges, pairs, facts, relations: Vec::new() }
     }
 
@@ -96,7 +98,7 @@ impl Node {
 
     /// What a split leaves.
     pub fn halves(&self, cut: &Cut) -> Vec<Self> {
-        [cut, &cut.opposite()].into_iter().filter_map(|cut| self.clone().part(cut)).collect()
+        [cut, &cut.opposite()].into_iter().filter_map(|cut| self.clone().part(cut)).collect_vec()
     }
 
     /// A step that closes it by the terms of one fact.
@@ -117,7 +119,7 @@ impl Node {
     pub fn charts(&self, reaches: &[(usize, Rational)]) -> impl Iterator<Item = Self> {
         let whole = self.projected(reaches);
         let ends = |j| [Cut::new(j, Relation::AtLeast, 1), Cut::new(j, Relation::AtMost, -1)];
-        let cuts = Vec::from_iter(reaches.iter().flat_map(|&(j, _)| ends(j)));
+        let cuts = reaches.iter().flat_map(|&(j, _)| ends(j)).collect_vec();
         cuts.into_iter().filter_map(move |cut| whole.clone().part(&cut))
     }
 
@@ -138,7 +140,7 @@ impl Node {
         let t = self.ranges.len();
         let (mut ranges, mut pairs) = (self.ranges.clone(), self.pairs.to_vec());
         let (mut images, mut is_far) =
-            (Vec::from_iter((0..=t).map(Polynomial::variable)), vec![false; t]);
+            ((0..=t).map(Polynomial::variable).collect_vec(), vec![false; t]);
         ranges.reset(t, Bounds::between(0, 1));
         ranges.narrow(&Cut::new(t, Relation::Above, 0));
         for (i, reach) in reaches.iter().map(|(i, reach)| (*i, reach)) {
@@ -161,7 +163,7 @@ impl Node {
                 fact.terms().map(|(m, c)| (m * &Monomial::power(t, top - degree(m)), c.clone()));
             Arc::new(Polynomial::from_terms(padded).after(&images))
         };
-        let facts = self.facts.iter().map(project).collect();
+        let facts = self.facts.iter().map(project).collect_vec();
         Self { ranges, pairs: pairs.into(), facts, relations: self.relations.clone() }
     }
 }

@@ -7,6 +7,7 @@ use super::ranges::Cut;
 use super::step::Step;
 use super::{algebra, boxes, farkas};
 use crate::answer::Piece;
+use crate::collecting::Collect;
 use crate::problem::SideSet;
 use crate::{Control, Error, Result, Side};
 
@@ -58,7 +59,7 @@ impl Prover<'_> {
         }
         let half = self.control.steps_left() / 2;
         if !self.pieces.iter().any(|piece| self.meets(piece, node)) {
-            let facts = Vec::from_iter(node.stated().map(|fact| fact.0));
+            let facts = node.stated().map(|fact| fact.0).collect_vec();
             let linear = |control: &Control| farkas::refute(node, &facts, 0, control);
             let search = |control: &Control| boxes::close(node, self.listed, control);
             if !self.listed.iter().any(|point| point.may_be_in(&node.ranges.closure))
@@ -123,7 +124,7 @@ impl Prover<'_> {
     fn sentence(&self, piece: &Piece) -> String {
         let moving =
             piece.support().into_iter().filter_map(|i| self.names.get(i).map(String::as_str));
-        let moving = Vec::from_iter(moving).join(", ");
+        let moving = moving.collect_vec().join(", ");
         format!(
             "The solutions where {moving} may be off their bounds are a set of dimension {}.",
             piece.dimension

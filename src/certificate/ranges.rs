@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Sign;
 
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::problem::{Demand, Relation, termwise};
 use crate::{Bounds, Polynomial};
@@ -55,7 +56,7 @@ impl Ranges {
     }
 
     pub fn unfixed(&self) -> Vec<usize> {
-        (0..self.len()).filter(|&i| self.value(i).is_none()).collect()
+        (0..self.len()).filter(|&i| self.value(i).is_none()).collect_vec()
     }
 
     pub fn holds(&self, variable: usize, value: &Rational) -> bool {
@@ -124,10 +125,10 @@ impl Ranges {
 
     /// Whether a term never takes its infimum. One that is not zero can only be taken with each variable at an end.
     fn misses_least(&self, monomial: &Monomial, coefficient: &Rational) -> bool {
-        let variables = Vec::from_iter(monomial.powers().map(|power| power.0));
+        let variables = monomial.powers().map(|power| power.0).collect_vec();
         let place = |i| variables.partition_point(|&j| j < i);
         let term = Polynomial::from_terms([(monomial.renamed(place), coefficient.clone())]);
-        let own = Vec::from_iter(variables.iter().map(|&i| self.closure[i].clone()));
+        let own = variables.iter().map(|&i| self.closure[i].clone()).collect_vec();
         let Some(least) = termwise(&term, &own) else { return true };
         if least == 0 {
             return variables.iter().all(|&i| !self.holds(i, &least));

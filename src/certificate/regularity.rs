@@ -3,6 +3,7 @@
 //! It is made on enclosures that hold the checker's, with an approximate inverse X of their middle. A test that passes so
 //! passes with the checker's own matrices too, since |M⁻¹| ≤ (I − |I − X·M|)⁻¹·|X|.
 
+use crate::collecting::Collect;
 use crate::interval::{Ball, Interval};
 use crate::limits::Limit;
 use crate::matrix::{LinearSolver, Lu, Matrix, Ordering, Pivoting, dot, largest, power_of_two};
@@ -32,13 +33,20 @@ pub(super) fn row_of(
     column: &dyn Fn(usize) -> (usize, Ball),
     bits: u64,
 ) -> (Row, f64) {
-    let entries = Vec::from_iter(polynomial.gradient().iter().map(|(i, derivative)| {
-        let (place, unit) = column(*i);
-        (place, Ball::evaluate(derivative, ranges, bits).mul(&unit, bits))
-    }));
+    let entries = polynomial
+        .gradient()
+        .iter()
+        .map(|(i, derivative)| {
+            let (place, unit) = column(*i);
+            (place, Ball::evaluate(derivative, ranges, bits).mul(&unit, bits))
+        })
+        .collect_vec();
     let size = entries.iter().map(|entry| entry.1.size_exponent()).max().unwrap_or(0);
     let doubles = |ball: &Ball| ball.mul(&Ball::dyadic(1.into(), -size), bits).doubles();
-    (entries.iter().map(|(place, entry)| (*place, doubles(entry))).collect(), doubles(value).size())
+    (
+        entries.iter().map(|(place, entry)| (*place, doubles(entry))).collect_vec(),
+        doubles(value).size(),
+    )
 }
 
 /// As many of the rows as there are columns, which seem to be independent.
@@ -47,18 +55,18 @@ pub(super) fn independent(
     width: usize,
     control: &Control,
 ) -> Result<Option<Vec<usize>>> {
-    let mut chosen = Vec::from_iter(0..rows.len());
+    let mut chosen = (0..rows.len()).collect_vec();
     if rows.len() > width {
         let middle = middles(rows, width);
         let units =
-            Vec::from_iter(chosen.iter().map(|&i| largest(middle.row(i).map(|entry| entry.1))));
+            chosen.iter().map(|&i| largest(middle.row(i).map(|entry| entry.1))).collect_vec();
         let scaled = middle.map(|i, _, value| value / power_of_two(units[i]));
         let pivoting = Pivoting { diagonal_share: 1.0, negligible: 1e-9 };
         chosen = Lu::new(&scaled, &chosen, pivoting, control)?
             .pivots
             .iter()
             .map(|pivot| pivot.0)
-            .collect();
+            .collect_vec();
     }
     Ok((chosen.len() == width).then_some(chosen))
 }
@@ -77,9 +85,8 @@ pub(super) fn weights(rows: &[Row], misses: &[f64], control: &Control) -> Result
     let mut weights = vec![1.0; size];
     for _ in 0..ROUNDS {
         control.spend((size * size) as u64)?;
-        let load = Vec::from_iter(radii.times(&weights).iter().zip(misses).map(|(a, b)| a + b));
-        let image =
-            Vec::from_iter(inverse.iter().map(|(row, residual)| dot(row, &load) + residual));
+        let load = radii.times(&weights).iter().zip(misses).map(|(a, b)| a + b).collect_vec();
+        let image = inverse.iter().map(|(row, residual)| dot(row, &load) + residual).collect_vec();
         if image.iter().zip(&weights).all(|(image, weight)| *image < CONTRACTION * weight) {
             return Ok(Some(weights));
         } else if image.iter().zip(&weights).all(|(image, weight)| image > weight) {
@@ -89,7 +96,7 @@ pub(super) fn weights(rows: &[Row], misses: &[f64], control: &Control) -> Result
         weights = image
             .iter()
             .map(|image| ((image / top * 4096.0).floor() + 1.0).min(4096.0) / 4096.0)
-            .collect();
+            .collect_vec();
     }
     Ok(None)
 }
@@ -107,10 +114,10 @@ fn inverse_sizes(matrix: &Matrix, control: &Control) -> Result<Vec<(Vec<f64>, f6
     let work = 500 + 4 * (solver.factors(control)?.entries() + size) as u64;
     let row = |i: usize| {
         control.spend(work)?;
-        let unit = Vec::from_iter((0..size).map(|j| [f64::from(i == j)]));
+        let unit = (0..size).map(|j| [f64::from(i == j)]).collect_vec();
         let row = solver.solve_many(&unit, control)?.concat();
         let residual = transposed.times(&row).iter().zip(&unit).map(|(a, [b])| (a - b).abs()).sum();
-        Ok((row.iter().map(|entry| entry.abs()).collect(), residual))
+        Ok((row.iter().map(|entry| entry.abs()).collect_vec(), residual))
     };
-    (0..size).map(row).collect()
+    (0..size).map(row).try_collect_vec()
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::listed::Listed;
 use super::node::Node;
 use super::ranges::Cut;
+use crate::collecting::Collect;
 use crate::expr::Operation;
 use crate::problem::{Demand, Problem, Relation, Sense};
 use crate::{Bounds, Control, Polynomial, Result, Side, Solutions};
@@ -64,7 +65,7 @@ impl Stated {
         let conditions = (problem.selection.equations.iter().map(|g| (g.clone(), Demand::Zero)))
             .chain(problem.stated_nonnegative().map(|g| (g.clone(), Demand::Weak)))
             .chain(problem.selection.positive.iter().map(|g| (g.clone(), Demand::Strict)))
-            .collect();
+            .collect_vec();
         problem.names.truncate(shown);
         Self {
             text,
@@ -105,12 +106,15 @@ impl Stated {
             let sides = sides
                 .map(|(&side, pair)| if pair.value(side).is_some() { side } else { Side::Inside });
             Listed::new(
-                parts().flat_map(|part| part.coordinates.clone()).take(self.bounds.len()).collect(),
-                sides.collect(),
+                parts()
+                    .flat_map(|part| part.coordinates.clone())
+                    .take(self.bounds.len())
+                    .collect_vec(),
+                sides.collect_vec(),
                 control,
             )
         };
-        (0..solutions.points.len()).map(whole).collect()
+        (0..solutions.points.len()).map(whole).try_collect_vec()
     }
 
     /// All that makes a point a solution, but for the values of the variables that are at a bound.

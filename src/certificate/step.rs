@@ -8,6 +8,7 @@ use super::json::{List, Quoted, Terms, Text};
 use super::listed::Obligation;
 use super::ranges::Cut;
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::matrix::Symmetric;
 use crate::problem::Relation;
 
@@ -55,14 +56,16 @@ impl Combination {
     /// Without the multipliers that are zero.
     pub fn of(multipliers: impl IntoIterator<Item = (usize, Polynomial)>) -> Self {
         let used = multipliers.into_iter().filter(|(_, multiplier)| !multiplier.is_zero());
-        Self(used.map(|(fact, multiplier)| (fact, Multiplier::Polynomial(multiplier))).collect())
+        Self(
+            used.map(|(fact, multiplier)| (fact, Multiplier::Polynomial(multiplier))).collect_vec(),
+        )
     }
 }
 
 impl Step {
     pub fn empty(enclosure: Enclosure, multipliers: &[(usize, f64)]) -> Self {
         let doubles = multipliers.iter().map(|&(fact, value)| (fact, Multiplier::Double(value)));
-        Self::Empty(enclosure, Combination(doubles.collect()))
+        Self::Empty(enclosure, Combination(doubles.collect_vec()))
     }
 
     pub fn is_trust(&self) -> bool {
@@ -101,7 +104,7 @@ impl Display for Combination {
 
 impl Display for Summand {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let entries = Vec::from_iter(self.matrix.entries().filter(|(i, j, _)| i <= j));
+        let entries = self.matrix.entries().filter(|(i, j, _)| i <= j).collect_vec();
         let entries = List(&entries, &|f, (i, j, value)| write!(f, "[{i}, {j}, \"{value}\"]"));
         write!(f, "[{}, {}, {entries}]", Terms(&self.weight), Terms(&self.squared))
     }

@@ -8,6 +8,7 @@ use super::listed::{Listed, Obligation};
 use super::node::Node;
 use super::ranges::{Cut, Ranges};
 use super::step::{Step, Summand};
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::matrix::{LinearSolver, Matrix, Ordering, largest, power_of_two};
 use crate::method::unique::Decomposition;
@@ -79,11 +80,12 @@ fn dominant(pairs: &Node, control: &Control) -> Result<Option<Step>> {
     let mut matrix = Matrix::new(size);
     rows.iter()
         .for_each(|row| matrix.push(row.iter().map(|(j, entry)| (*j, nearest_double(entry).0))));
-    let diagonal = Vec::from_iter((0..size).map(|i| matrix.diagonal(i)));
+    let diagonal = (0..size).map(|i| matrix.diagonal(i)).collect_vec();
     let solved = LinearSolver::new(&matrix, &Ordering::new(&matrix)).solve(&diagonal, control)?;
-    let weights = Vec::from_iter(
-        solved.into_iter().map(|weight| Rational::try_from(weight).unwrap_or_default()),
-    );
+    let weights = solved
+        .into_iter()
+        .map(|weight| Rational::try_from(weight).unwrap_or_default())
+        .collect_vec();
     let is_dominant = |row: &Vec<(usize, Rational)>| {
         row.iter().map(|(j, entry)| entry * &weights[*j]).sum::<Rational>() > 0
     };
@@ -92,7 +94,7 @@ fn dominant(pairs: &Node, control: &Control) -> Result<Option<Step>> {
 }
 
 fn monotone(pairs: &Node, listed: &[Listed], control: &Control) -> Result<Option<Vec<Step>>> {
-    let functions = pairs.facts.iter().map(|function| Polynomial::clone(function)).collect();
+    let functions = pairs.facts.iter().map(|function| Polynomial::clone(function)).collect_vec();
     let problem = Problem { bounds: pairs.pairs.to_vec(), ..Problem::new(functions) };
     let Some(Decomposition { scales: own, parts, is_strict }) =
         Decomposition::of(&problem, control)?
@@ -128,7 +130,7 @@ fn monotone(pairs: &Node, listed: &[Listed], control: &Control) -> Result<Option
     let around = Some(Box::new(Obligation { solution: 0, zeros: Vec::new(), within }));
     let first = Step::Monotone { scales, summands, around };
     Ok(boxes::close(&node, listed, control)?
-        .map(|steps| [first].into_iter().chain(steps).collect()))
+        .map(|steps| [first].into_iter().chain(steps).collect_vec()))
 }
 
 fn neighbourhood(point: &Listed) -> Option<Vec<(Rational, Rational)>> {
@@ -156,7 +158,7 @@ fn is_nonnegative(polynomial: &Polynomial, ranges: &Ranges) -> bool {
             upper: ranges.closure[i].upper().map(|upper| upper - centre(i)),
         });
         let expanded = polynomial.compose(|i| Polynomial::variable(place(i)) + centre(i));
-        Ranges::closed(offsets.collect()).floor(&expanded).is_some()
+        Ranges::closed(offsets.collect_vec()).floor(&expanded).is_some()
     };
     ranges.floor(polynomial).is_some() || polynomial.terms_after(|_| 2.0) <= MAX_TERMS && centred()
 }

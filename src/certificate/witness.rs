@@ -9,6 +9,7 @@ use super::json::{List, Quoted, Terms};
 use super::listed::Listed;
 use super::regularity;
 use super::step::Combination;
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::interval::Ball;
 use crate::order::Order;
@@ -45,9 +46,8 @@ type Draft = (Witness, Vec<Real>);
 impl Witness {
     /// By the point's own equations where they are regular and show all that is needed, and otherwise by one root of one polynomial.
     pub fn find(point: &Listed, needs: &Needs, control: &Control) -> Result<Option<Self>> {
-        let fixed = Vec::from_iter(
-            needs.within.iter().map(|(low, high)| (low == high).then(|| low.clone())),
-        );
+        let fixed =
+            needs.within.iter().map(|(low, high)| (low == high).then(|| low.clone())).collect_vec();
         let mut rational = fixed.clone();
         for (value, x) in rational.iter_mut().zip(&point.coordinates).filter(|own| own.0.is_none())
         {
@@ -96,8 +96,8 @@ impl Witness {
         else {
             return Ok(None);
         };
-        let images = Vec::from_iter(images.iter().map(|image| image.to_polynomial(0)));
-        let coordinates = Vec::from_iter(coordinates.iter().map(|x| x.after(&images)));
+        let images = images.iter().map(|image| image.to_polynomial(0)).collect_vec();
+        let coordinates = coordinates.iter().map(|x| x.after(&images)).collect_vec();
         let mut zeros = Vec::new();
         for zero in distinct(needs.zeros.iter().map(|zero| zero.after(&coordinates))) {
             control.check()?;
@@ -117,7 +117,7 @@ impl Witness {
         control: &Control,
     ) -> Result<Option<Self>> {
         let mut positive =
-            Vec::from_iter(needs.positive.iter().map(|g| g.after(&witness.coordinates)));
+            needs.positive.iter().map(|g| g.after(&witness.coordinates)).collect_vec();
         for (x, (low, high)) in witness.coordinates.iter().zip(&needs.within) {
             if low != high {
                 positive.extend([x - low, high - x]);
@@ -129,15 +129,15 @@ impl Witness {
         while bits <= BITS[1] {
             let enclosure =
                 |x: &Real| Ok(x.enclose(2 * bits, control)?.rounded_copy(2 * bits).centre());
-            let centre = unknowns.iter().map(enclosure).collect::<Result<Vec<_>>>()?;
+            let centre = unknowns.iter().map(enclosure).try_collect_vec()?;
             let radius = |x: &Ball| {
                 Ball::dyadic(1.into(), x.size_exponent().max(-(bits as i64) / 2) - bits as i64)
             };
-            let radii = Vec::from_iter(centre.iter().map(radius));
+            let radii = centre.iter().map(radius).collect_vec();
             let range = |(x, r): (&Ball, &Ball)| {
                 Ball::between(&(x.middle() - r.middle()), &(x.middle() + r.middle()), 4 * bits)
             };
-            let ranges = Vec::from_iter(centre.iter().zip(&radii).map(range));
+            let ranges = centre.iter().zip(&radii).map(range).collect_vec();
             let is_positive = |g: &Polynomial| {
                 Ball::evaluate(g, &ranges, 4 * bits).sign().is_some_and(|sign| sign.is_gt())
             };
@@ -151,9 +151,9 @@ impl Witness {
                     let weighted = |(r, w): (&Ball, f64)| {
                         r.middle() * Rational::try_from(w).unwrap_or_default()
                     };
-                    let radii = radii.iter().zip(weights).map(weighted).collect();
+                    let radii = radii.iter().zip(weights).map(weighted).collect_vec();
                     return Ok(Some(Self {
-                        centre: centre.iter().map(Ball::middle).collect(),
+                        centre: centre.iter().map(Ball::middle).collect_vec(),
                         radii,
                         ..witness
                     }));
@@ -178,13 +178,13 @@ fn unknowns_beside(point: &Listed, values: &[Option<Rational>]) -> (Vec<Polynomi
             Polynomial::variable(unknowns.len() - 1)
         }
     };
-    (values.iter().zip(&point.coordinates).map(coordinate).collect(), unknowns)
+    (values.iter().zip(&point.coordinates).map(coordinate).collect_vec(), unknowns)
 }
 
 /// Those that are not zero, with one for all that are multiples of each other.
 fn distinct(polynomials: impl Iterator<Item = Polynomial>) -> Vec<Polynomial> {
     let mut seen = HashSet::new();
-    polynomials.filter(|p| !p.is_zero() && seen.insert(p.monic())).collect()
+    polynomials.filter(|p| !p.is_zero() && seen.insert(p.monic())).collect_vec()
 }
 
 /// A number in which all of `numbers` are polynomials: its minimal polynomial, those, and itself. `zeros` vanish at them.

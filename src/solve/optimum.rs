@@ -165,7 +165,7 @@ impl Solver<'_> {
             attained,
             is_probable,
             solutions,
-            best: found,
+            best: Box::new(found),
         })
     }
 

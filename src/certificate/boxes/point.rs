@@ -6,6 +6,7 @@ use super::cell::Cell;
 use crate::certificate::listed::{Listed, Obligation};
 use crate::certificate::regularity::{self, Row};
 use crate::certificate::step::Step;
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::matrix::power_of_two;
 use crate::problem::Relation;
@@ -79,21 +80,21 @@ fn around(
         };
         Ok(cell.node.facts[k].gradient().into_iter().filter_map(entry).collect())
     };
-    let rows = zeros.iter().map(row).collect::<Result<Vec<_>>>()?;
+    let rows = zeros.iter().map(row).try_collect_vec()?;
     let Some(chosen) = regularity::independent(&rows, unfixed.len(), control)? else {
         return Ok(None);
     };
-    let square = Vec::from_iter(chosen.iter().map(|&k| rows[k].clone()));
+    let square = chosen.iter().map(|&k| rows[k].clone()).collect_vec();
     let Some(weights) = regularity::weights(&square, &vec![0.0; square.len()], control)? else {
         return Ok(None);
     };
     let facts = Vec::from_iter(chosen.iter().map(|&k| zeros[k]));
-    let zeros = facts.iter().map(|&k| Polynomial::clone(&cell.node.facts[k])).collect();
+    let zeros = facts.iter().map(|&k| Polynomial::clone(&cell.node.facts[k])).collect_vec();
     let weights = weights
         .iter()
         .zip(units)
         .filter_map(|(weight, unit)| (weight * unit).try_into().ok())
-        .collect();
+        .collect_vec();
     Ok(Some(Step::Point {
         facts,
         weights,

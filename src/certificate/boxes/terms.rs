@@ -6,6 +6,7 @@ use super::cell::{Cell, End, Part, end, on_grid, permitted};
 use super::reason::{Reason, Shaving};
 use crate::certificate::node::{Node, relation_on};
 use crate::certificate::step::Enclosure;
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::order::Monomial;
 use crate::{Control, Result, Side};
@@ -51,7 +52,7 @@ impl Terms {
                 monomial.powers().for_each(|(i, _)| holders.entry(i).or_default().push(place));
             }
             holders.keys().for_each(|&i| users[i].push(k));
-            Fact { terms, holders: holders.into_iter().collect() }
+            Fact { terms, holders: holders.into_iter().collect_vec() }
         };
         let facts = node.facts.iter().enumerate().map(fact).collect();
         let is_signed =
