@@ -1,6 +1,5 @@
 //! How the solutions change as one parameter runs through a range.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use malachite::Rational;
@@ -8,10 +7,11 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 
 use super::{Pcp, Prepared};
 use crate::control::Settings;
+use crate::error::unless_too_hard;
 use crate::poly::Arithmetic;
 use crate::problem::Parameters;
-use crate::solve::events::{changes, differs_at};
-use crate::{Bounds, Completeness, Control, Error, Real, Result, Side, Solutions, Status};
+use crate::solve::events::{Changes, changes};
+use crate::{Bounds, Completeness, Control, Error, Real, Result, Side};
 
 /// With no deadline and no demand for a proof, the whole picture gets this long.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -57,10 +57,6 @@ pub struct Event {
 
 /// Values of the parameter, each with a solution there, in doubles.
 type Branch = Vec<(f64, Vec<f64>)>;
-
-/// The faces of the points of a finite set, or of the pieces of an infinite one with their dimensions.
-#[derive(PartialEq)]
-struct Shape(Vec<(Vec<Side>, usize)>);
 
 impl Pcp {
     /// What happens to the solutions as a parameter runs from `low` to `high`. [`Sweep`] has an example.
@@ -157,77 +153,34 @@ impl Sweep {
                     Rational::try_from(value + shift * (stretch[1] - stretch[0]))
                         .unwrap_or_default()
                 });
-                let found = self.at(
-                    &Rational::simplest_rational_in_closed_interval(&near[0], &near[1]),
-                    &self.pcp.settings.control,
-                );
-                let points = crate::error::unless_too_hard(found.map(Some))?
-                    .into_iter()
-                    .flatten()
-                    .map(|point| point.to_f64());
-                branches.extend(joined(&mut open, value, points.collect()));
+                let simple = Rational::simplest_rational_in_closed_interval(&near[0], &near[1]);
+                branches.extend(joined(&mut open, value, self.points_at(simple)?));
             }
             branches.append(&mut open);
         }
         Ok(branches)
     }
 
-    /// The whole set at one value.
-    fn at(&self, value: &Rational, control: &Control) -> Result<Solutions> {
-        let found =
-            self.pcp.set(&self.name, value.clone())?.control(control.clone()).solutions()?;
-        found.stopped_by().cloned().map_or(Ok(found), Err)
+    /// The solutions at one value, or none if they are out of reach.
+    fn points_at(&self, value: Rational) -> Result<Vec<Vec<f64>>> {
+        let whole = self.pcp.set(&self.name, value).and_then(|pcp| {
+            let found = pcp.solutions()?;
+            found.stopped_by().cloned().map_or(Ok(Some(found)), Err)
+        });
+        Ok(unless_too_hard(whole)?.into_iter().flatten().map(|point| point.to_f64()).collect())
     }
 
-    /// The whole picture: the values at which anything may change, and those of them at which something does.
+    /// The whole picture.
     fn survey(&mut self, place: usize, control: &Control) -> Result<()> {
         let mut lifted = self.pcp.statement.reread(&self.pcp.values(), &[place])?;
         let parameter = self.pcp.variables().len();
         lifted.change(|problem| {
             problem.bounds[parameter] = Bounds::between(self.ends[0].clone(), self.ends[1].clone())
         });
-        let found = changes(&Arc::clone(lifted.visible()), control)?;
-        let cuts = Vec::from_iter(
-            [self.ends[0].clone().into()]
-                .into_iter()
-                .chain(found.values.iter().map(|own| own.0.clone()))
-                .chain([self.ends[1].clone().into()]),
-        );
-        let samples = cuts
-            .windows(2)
-            .map(|pair| between(&pair[0], &pair[1], control))
-            .collect::<Result<Vec<_>>>()?;
-        let sets =
-            samples.iter().map(|value| self.at(value, control)).collect::<Result<Vec<_>>>()?;
-        let count =
-            |set: &Solutions| (set.status() == Status::Finite).then_some(set.points().len());
-        let (mut events, mut counts) = (Vec::new(), vec![count(&sets[0])]);
-        for (((value, is_special), sides), around) in
-            found.values.iter().zip(sets.windows(2)).zip(samples.windows(2))
-        {
-            let (shape, fraction) = (Shape::of(&sides[0]), value.to_rational_with(control)?);
-            let differs_there =
-                || match fraction.as_ref().map(|fraction| self.at(fraction, control)) {
-                    Some(Err(Error::Parse(_))) => Ok(!shape.0.is_empty()),
-                    Some(there) => Ok(Shape::of(&there?) != shape),
-                    None => differs_at(lifted.visible(), value, [&around[0], &around[1]], control),
-                };
-            if *is_special || shape != Shape::of(&sides[1]) || differs_there()? {
-                events.push(Event {
-                    value: fraction.map_or_else(|| value.clone(), Real::from),
-                    is_exact: true,
-                });
-                counts.push(count(&sides[1]));
-            }
-        }
-        let is_probable =
-            found.is_probable || sets.iter().any(|set| set.completeness() != Completeness::Proved);
-        self.completeness = match (found.is_partial, is_probable) {
-            (true, _) => Completeness::Partial,
-            (_, true) => Completeness::Probable,
-            _ => Completeness::Proved,
-        };
-        (self.events, self.counts) = (events, counts);
+        let Changes { events, counts, completeness } =
+            changes(lifted.visible(), &self.ends, control)?;
+        self.events = events.into_iter().map(|value| Event { value, is_exact: true }).collect();
+        (self.counts, self.completeness) = (counts, completeness);
         Ok(())
     }
 
@@ -287,35 +240,6 @@ impl Event {
     /// False for a change of face that was seen between two points of one branch.
     pub fn is_exact(&self) -> bool {
         self.is_exact
-    }
-}
-
-impl Shape {
-    fn of(set: &Solutions) -> Self {
-        let points = set
-            .points()
-            .iter()
-            .filter(|point| point.is_isolated())
-            .map(|point| (point.sides().to_vec(), 0));
-        let mut faces =
-            Vec::from_iter(points.chain(
-                set.pieces().iter().map(|piece| (piece.sides().to_vec(), piece.dimension())),
-            ));
-        faces.sort_unstable();
-        Self(faces)
-    }
-}
-
-/// A simple fraction strictly between two numbers.
-fn between(low: &Real, high: &Real, control: &Control) -> Result<Rational> {
-    let mut bits = 4;
-    loop {
-        let (above, below) =
-            (low.floor(bits, control)? + (Rational::from(1) >> bits), high.floor(bits, control)?);
-        if above < below {
-            return Ok(Rational::simplest_rational_in_open_interval(&above, &below));
-        }
-        bits *= 2;
     }
 }
 

@@ -7,16 +7,16 @@ use malachite::Rational;
 use super::findings::Findings;
 use super::frame::Frame;
 use super::{near, strategy};
+use crate::answer::Solutions;
 use crate::answer::gate::{Claim, Evidence, Judge};
 use crate::answer::isolation::Isolation;
-use crate::answer::{Argument, Solutions};
 use crate::error::unless_too_hard;
 use crate::interval::System;
 use crate::method::local::{Guess, Located, Locator, Misses, Position};
 use crate::method::unique::{Reading, Theorem};
 use crate::poly::Arithmetic;
 use crate::problem::{Goal, Problem};
-use crate::{Bounds, Control, Result};
+use crate::{Bounds, Control, Polynomial, Result};
 
 /// The attempts of the local solver from the last point, where Newton's method on its face fails.
 const ATTEMPTS: u64 = 3;
@@ -59,7 +59,8 @@ impl Repeater {
         let mut frame = Frame::new(Arc::clone(&self.problem), goal);
         frame.judge = judge;
         if goal == Goal::All && self.theorem.is_none() {
-            self.theorem = Some(unless_too_hard(lasting_theorem(&frame, self.first, control))?);
+            self.theorem =
+                Some(unless_too_hard(lasting_theorem(&self.problem, self.first, control))?);
         }
         let theorem = self.theorem.as_ref().and_then(Option::as_ref).filter(|_| goal == Goal::All);
         if goal == Goal::All && theorem.is_none() {
@@ -174,33 +175,31 @@ impl Repeater {
     }
 }
 
-/// A theorem on the Jacobian alone, if the parameters from `first` on only shift the functions.
-fn lasting_theorem(frame: &Frame, first: usize, control: &Control) -> Result<Option<Theorem>> {
-    let problem = &*frame.problem;
+/// A theorem that holds for all values of the parameters, which are the shown variables from `first` on.
+///
+/// It is proved of a problem in which they do not occur at all, so none can shape its domain. The functions
+/// differ from that problem's by constants, and the theorem says whether it bears that.
+fn lasting_theorem(problem: &Problem, first: usize, control: &Control) -> Result<Option<Theorem>> {
     let is_parameter = |i: usize| (first..problem.shown()).contains(&i);
-    let shifts = |(row, function): (usize, &crate::Polynomial)| {
-        let mut mixed = function
-            .terms()
-            .filter(|term| row >= first || !term.0.powers().all(|(i, _)| is_parameter(i)));
-        mixed.all(|term| !term.0.powers().any(|(i, _)| is_parameter(i)))
-    };
-    // The theorem holds on a set, which side conditions and the ranges of defined sums shape.
-    let holds_parameter = |g: &crate::Polynomial| g.occurring().into_iter().any(is_parameter);
-    let moves_a_sum = (0..first).any(|i| {
-        problem.bounds[i] == crate::Bounds::free() && holds_parameter(&problem.functions[i])
-    });
-    if !problem.rows().into_iter().enumerate().all(shifts)
-        || problem.selection.demands().any(|(g, _)| holds_parameter(g))
-    {
+    let holds_parameter = |g: &Polynomial| g.occurring().into_iter().any(is_parameter);
+    let mut bare = problem.clone();
+    bare.bounds[first..problem.shown()].fill(Bounds::fixed(0));
+    for function in &mut bare.functions[..first] {
+        function
+            .terms
+            .retain(|term| !term.0.powers().all(|(i, _)| is_parameter(i)) || term.0.is_one());
+    }
+    if bare.rows().into_iter().any(holds_parameter) {
         return Ok(None);
     }
+    let system = System::of(&bare);
     let find = |reading| {
-        Ok(Theorem::find(problem, reading, || frame.system(), control)?
-            .filter(|theorem| theorem.argument() != Argument::MTensor))
+        let found = Theorem::find(&bare, reading, || &system, control)?;
+        Ok(found
+            .filter(|theorem| theorem.bears_shifts(&|i| holds_parameter(&problem.functions[i]))))
     };
     [Reading::Graph, Reading::Polynomials, Reading::DefinedSums]
         .into_iter()
-        .filter(|&reading| reading != Reading::DefinedSums || !moves_a_sum)
         .find_map(|reading| find(reading).transpose())
         .transpose()
 }

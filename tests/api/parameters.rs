@@ -149,6 +149,8 @@ fn a_sweep_finds_each_kind_of_event() {
         ("x in [0, 1]: x - t; y: y - x", "0 1", "1 1 1"),
         ("x in [0, t + 1]: x - 2", "1", "1 1"),
         ("x: t - 1", "1", "0 1"),
+        ("x in [t, 1]: x - 2", "1", "1 0"),
+        ("x in [t, 2]: x^2 - 1", "1 2", "1 1 0"),
         ("x free: (t + 2)*x*(x - t^2 + 2)", "1.41421", "2 2"),
         ("x free: (t - 1)*x*(x - t^2 + 2)", "1 1.41421", "2 2 2"),
         ("x free: (x^2 - 1)*x; y: y - x*(t^2 - 2)", "1.41421", "3 3"),
@@ -193,4 +195,30 @@ fn without_algebra_one_branch_is_followed() {
     assert!(
         sweep.branches().unwrap()[0].iter().all(|(t, x)| (x[0] - t.ln().max(0.0)).abs() < 1e-12)
     );
+}
+
+#[test]
+fn a_sweep_is_only_as_certain_as_the_solve_at_an_event() {
+    // At t = 0 the solutions are a curve whose proof is past the budget.
+    let problem = pcp("param t = 1; y free: t*y; z free: t*z
+        x free: t*x + (x^2 + y^2 + z^2 - 1)^2 + (x*y + z/3 - 1/10)^2");
+    let there = problem.set("t", 0).unwrap().solutions().unwrap();
+    assert_eq!(there.completeness(), Completeness::Probable);
+    assert_eq!(problem.sweep("t", -1, 1).unwrap().completeness(), Completeness::Probable);
+}
+
+#[test]
+fn a_theorem_is_kept_only_if_the_parameter_has_no_part_in_it() {
+    // At t = 1, Q is x + 1, where the first function rises. At t = 3 it is anywhere from 0 up.
+    let problem = pcp("param t = 1; x: (Q - 1)^2 - 1/4; Q: Q - x - 2 + t");
+    let mut kept = problem.prepare().unwrap();
+    assert_eq!(listed(&kept.solutions().unwrap()), ["(1/2, 3/2)"]);
+    kept.set("t", 3).unwrap();
+    assert_eq!(listed(&kept.solutions().unwrap()), ["(0, 0)", "(3/2, 1/2)", "(5/2, 3/2)"]);
+
+    let mut kept = pcp("param t = 1; x: x^3 + y - t; y: y - x + 1").prepare().unwrap();
+    for t in 1..4 {
+        let set = kept.set("t", t * t * t + t - 1).unwrap().solutions().unwrap();
+        assert_eq!(listed(&set), [format!("({t}, {})", t - 1)]);
+    }
 }

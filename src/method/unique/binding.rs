@@ -9,6 +9,8 @@ pub(crate) struct Monotone {
     pub(super) parts: Vec<Part>,
     /// Each is at least zero at every solution. The proof holds if all are positive at one.
     pub(super) walls: Vec<Polynomial>,
+    /// The functions whose values the proof uses. Of the others it uses only the slopes.
+    pub(super) equations: Vec<usize>,
     /// Whether they are strongly monotone, so that there is no second solution.
     pub(super) is_strict: bool,
     /// The variables after these are helpers, which are functions of them.

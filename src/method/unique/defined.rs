@@ -106,5 +106,9 @@ pub(super) fn prove(problem: &Problem, control: &Control) -> Result<Option<Monot
     in_parts.chain(&mut monotone.walls).for_each(|p| *p = p.after(&order));
     let equations = sums.iter().map(|(&i, sum)| Polynomial::variable(i) - sum.homogeneous_part(1));
     monotone.parts.push(Part::new(Polynomial::constant(1), equations.collect()));
-    Ok(Some(Monotone { sought: problem.shown(), ..monotone }))
+    Ok(Some(Monotone {
+        sought: problem.shown(),
+        equations: sums.into_keys().collect(),
+        ..monotone
+    }))
 }

@@ -66,6 +66,7 @@ fn prove_with(
             .filter_map(|(weight, matrix)| calculus.part(weight, matrix))
             .collect(),
         walls: calculus.walls,
+        equations: Vec::new(),
         is_strict,
         sought: problem.shown(),
     }))

@@ -101,6 +101,7 @@ impl Theorem {
                 return Ok(Some(Self::Monotone(Monotone {
                     parts: parts.collect(),
                     walls: Vec::new(),
+                    equations: Vec::new(),
                     is_strict: found.is_strict,
                     sought: problem.size(),
                 })));
@@ -119,6 +120,15 @@ impl Theorem {
             Self::Monotone(_) => Argument::Monotone,
             Self::P0 { .. } => Argument::P0,
             Self::MTensor => Argument::MTensor,
+        }
+    }
+
+    /// Whether it still holds when any constants are added to the functions that are `shifted`.
+    pub fn bears_shifts(&self, shifted: &dyn Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Monotone(Monotone { equations, .. }) => !equations.iter().any(|&i| shifted(i)),
+            Self::P0 { .. } => true,
+            Self::MTensor => false,
         }
     }
 
