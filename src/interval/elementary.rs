@@ -1,7 +1,7 @@
 //! Enclosures of the elementary functions.
 //!
 //! In doubles each is a series in interval arithmetic, whose innermost term encloses all that is left
-//! out. So nothing rests on the accuracy of a platform's library. Balls use correctly rounded floats.
+//! out, or is summed in plain doubles with a known error. So nothing rests on the accuracy of a platform's library. Balls use series of their own, or correctly rounded floats.
 
 use std::f64::consts::{FRAC_PI_2, LN_2, SQRT_2};
 
@@ -9,7 +9,7 @@ use malachite::base::num::arithmetic::traits::PowerOf2;
 use malachite::base::num::conversion::traits::SciMantissaAndExponent;
 use malachite::{Float, Rational};
 
-use super::{Ball, Interval};
+use super::{Ball, Interval, series};
 use crate::expr::{Elementary, Exponent, Operation};
 
 const ONE: Interval = Interval { low: 1.0, high: 1.0 };
@@ -74,25 +74,35 @@ impl Elementary {
         } else if !self.is_defined_on(doubles) || !self.range(doubles).is_bounded() {
             return None;
         }
-        let (x, steepest) =
-            (Float::try_from(middle).ok()?, Rational::try_from(self.slopes(doubles).size()).ok()?);
-        let value = match self {
+        let by_series = match self {
             // That is below 2^-1,000,000, and its digits would take too long.
             Self::Exp if doubles.high < -7e5 => {
                 return Some(Ball::around(0.into(), 1u32.into(), -1_000_000));
             }
-            Self::Exp => x.exp_prec(bits),
-            Self::Log => x.ln_prec(bits),
-            Self::Sin => x.sin_prec(bits),
-            Self::Cos => x.cos_prec(bits),
-            Self::Atan => x.atan_prec(bits),
-            Self::Tanh => x.tanh_prec(bits),
             Self::Power(exponent) => {
                 let bits = bits + 24;
                 let product =
                     Self::Log.on_ball(b, bits)?.mul(&Ball::rational(&exponent.exact, bits), bits);
                 return Self::Exp.on_ball(&product, bits);
             }
+            _ if bits > series::MAX_BITS || doubles.width() > 1.0 => None,
+            Self::Exp => series::exp(b, bits),
+            Self::Log => series::log(b, bits),
+            _ => None,
+        };
+        if by_series.is_some() {
+            return by_series;
+        }
+        let (x, steepest) =
+            (Float::try_from(middle).ok()?, Rational::try_from(self.slopes(doubles).size()).ok()?);
+        let value = match self {
+            Self::Exp => x.exp_prec(bits),
+            Self::Log => x.ln_prec(bits),
+            Self::Sin => x.sin_prec(bits),
+            Self::Cos => x.cos_prec(bits),
+            Self::Atan => x.atan_prec(bits),
+            Self::Tanh => x.tanh_prec(bits),
+            Self::Power(_) => return None,
         };
         let value = Rational::try_from(value.0).ok()?;
         let error = &value >> (bits - 1);
@@ -156,8 +166,9 @@ fn exp(x: f64) -> Interval {
     }
     let twos = (x / LN_2).round();
     let rest = Interval::point(x) - near(LN_2) * twos;
-    let series =
-        (1..=15).rev().fold(UNIT * 2.0, |inner, n| ONE + rest * near(1.0 / f64::from(n)) * inner);
+    let r = rest.middle();
+    let tail = (2..=16).rev().fold(1.0, |inner, n| 1.0 + r / f64::from(n) * inner);
+    let series = ONE + rest * around_tail(tail, rest);
     series * f64::power_of_2(twos as i64)
 }
 
@@ -177,7 +188,15 @@ fn log(x: f64) -> Interval {
 
 /// The sum of z^k/(2k + 1), for |z| below 1/20.
 fn odd_reciprocals(z: Interval) -> Interval {
-    (0..13).rev().fold(UNIT, |inner, k| near(1.0 / f64::from(2 * k + 1)) + z * inner)
+    let middle = z.middle();
+    let tail = (1..=14).rev().fold(0.0, |inner, k| 1.0 / f64::from(2 * k + 1) + middle * inner);
+    ONE + z * around_tail(tail, z)
+}
+
+/// From what Horner's rule in doubles gives for the tail of a series at the middle of `argument`, its range there.
+/// For both such tails the rounding and the terms left out are below 2^-51, and the slope is below 0.7.
+fn around_tail(tail: f64, argument: Interval) -> Interval {
+    Interval::around(tail, 2.0 * f64::EPSILON + argument.width())
 }
 
 fn power(base: Interval, exponent: Interval) -> Interval {

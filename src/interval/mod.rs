@@ -11,6 +11,7 @@ mod jacobian;
 mod layout;
 mod refinement;
 mod scientific;
+mod series;
 mod signs;
 mod system;
 #[cfg(test)]
