@@ -1,4 +1,5 @@
-//! Prepared solves against fresh ones, as a parameter takes 1000 values.
+//! Prepared solves against fresh ones, as a parameter takes 1000 values. It crosses its range in steps of several sizes,
+//! back and forth, and then jumps about at random.
 //!
 //! `cargo bench --bench prepared -- FILE NAME LOW HIGH` takes any problem file. With no arguments it takes an exchange economy.
 
@@ -50,13 +51,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         _ => (economy(), "tax", rational("0")?, rational("0.5")?),
     };
-    let (pcp, values) = (
-        text.parse::<Pcp>()?,
-        Vec::from_iter(
-            (0..SOLVES).map(|k| &low + (&high - &low) * Rational::from_unsigneds(k, SOLVES)),
-        ),
-    );
-    let (mut prepared, mut seconds) = (pcp.prepare()?, [0.0; 3]);
+    let (pcp, mut random) = (text.parse::<Pcp>()?, fastrand::Rng::with_seed(1));
+    let value = |k: u32, steps: u32| &low + (&high - &low) * Rational::from_unsigneds(k, steps);
+    for steps in [SOLVES, 100, 10] {
+        let places = (0..SOLVES).map(|k| steps - steps.abs_diff(k % (2 * steps)));
+        print!("{steps:>4} steps: ");
+        compare(&pcp, name, places.map(|k| value(k, steps)).collect())?;
+    }
+    print!(" at random: ");
+    compare(&pcp, name, (0..SOLVES).map(|_| value(random.u32(..SOLVES), SOLVES)).collect())
+}
+
+fn compare(pcp: &Pcp, name: &str, values: Vec<Rational>) -> Result<(), Box<dyn std::error::Error>> {
+    let (mut prepared, mut seconds) = (pcp.prepare()?, [0.0; 4]);
     for value in values {
         let start = Instant::now();
         let again = prepared.set(name, value.clone())?.any_solution()?.ok_or("no solution")?;
@@ -64,17 +71,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let changed = pcp.set(name, value)?;
         let read = Instant::now();
         let fresh = changed.any_solution()?.ok_or("no solution")?;
-        for (total, time) in seconds.iter_mut().zip([solved - start, read - solved, read.elapsed()])
-        {
+        let solved_afresh = Instant::now();
+        let doubles = again.to_f64();
+        let times = [solved - start, read - solved, solved_afresh - read, solved_afresh.elapsed()];
+        for (total, time) in seconds.iter_mut().zip(times) {
             *total += time.as_secs_f64();
         }
-        if again.to_f64().iter().zip(fresh.to_f64()).any(|(a, b)| (a - b).abs() > 1e-9 * b.abs()) {
+        if doubles != fresh.to_f64() {
             return Err("the two solves found different points".into());
         }
     }
-    let [again, reading, fresh] = seconds.map(|total| 1e6 * total / f64::from(SOLVES));
+    let [again, reading, fresh, rounding] = seconds.map(|total| 1e6 * total / f64::from(SOLVES));
     println!(
-        "prepared {again:.0} µs; fresh {fresh:.0} µs, and {reading:.0} µs to read; ratio {:.1}, or {:.1} with reading",
+        "prepared {again:.0} µs; fresh {fresh:.0} µs, and {reading:.0} µs to read; ratio {:.1}, or {:.1} with reading; to_f64 {rounding:.0} µs",
         fresh / again,
         (fresh + reading) / again
     );

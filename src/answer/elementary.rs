@@ -33,8 +33,7 @@ pub(crate) struct ElementaryRoot {
 
 impl ElementaryFace {
     pub fn new(system: &Arc<System>, face: Face) -> Self {
-        let algebra =
-            FaceAlgebra::new(Arc::clone(&system.functions), Arc::clone(&system.bounds), face);
+        let algebra = FaceAlgebra::new(system.functions.clone(), Arc::clone(&system.bounds), face);
         Self { system: Arc::clone(system), algebra, pattern: OnceLock::new() }
     }
 
@@ -158,7 +157,7 @@ impl Point for ElementaryRoot {
     fn in_terms_of(&self, other: &Arc<dyn Point>, control: &Control) -> Result<Option<Images>> {
         let Some(other) = (&**other as &dyn Any).downcast_ref::<Self>() else { return Ok(None) };
         let [own, theirs] = [self, other].map(|point| {
-            let System { functions, elementary, layout } = &*point.face.system;
+            let System { functions, elementary, layout, .. } = &*point.face.system;
             (functions, elementary, &layout.bounds, point.root.face())
         });
         let is_same = own == theirs && self.root.coincides(&*other.root, control)? == Some(true);

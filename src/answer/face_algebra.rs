@@ -7,7 +7,7 @@ use super::square::Square;
 use crate::groebner::Ideal;
 use crate::interval::{IsolatedRoot, System};
 use crate::matrix::Echelon;
-use crate::problem::{Conditions, Face, support};
+use crate::problem::{Conditions, Face, Functions, support};
 use crate::shape::{AlgebraicPoint, Roots, verified};
 use crate::{Bounds, Control, Error, Polynomial, Rational, Result, Side};
 
@@ -19,7 +19,7 @@ const ALWAYS_SOLVED: usize = 48;
 
 /// The square system of a face that was searched, shared by its roots.
 pub(crate) struct FaceAlgebra {
-    functions: Arc<[Polynomial]>,
+    functions: Functions,
     bounds: Arc<[Bounds]>,
     face: Face,
     square: OnceLock<Square>,
@@ -30,7 +30,7 @@ pub(crate) struct FaceAlgebra {
 }
 
 impl FaceAlgebra {
-    pub fn new(functions: Arc<[Polynomial]>, bounds: Arc<[Bounds]>, face: Face) -> Self {
+    pub fn new(functions: Functions, bounds: Arc<[Bounds]>, face: Face) -> Self {
         let (square, fractions, points, points_past_limits) = Default::default();
         Self { functions, bounds, face, square, fractions, points, points_past_limits }
     }
@@ -61,7 +61,7 @@ impl FaceAlgebra {
     }
 
     pub(super) fn in_doubles(&self) -> Arc<System> {
-        Arc::new(System::new(Arc::clone(&self.functions), Arc::clone(&self.bounds)))
+        Arc::new(System::new(self.functions.clone(), Arc::clone(&self.bounds)))
     }
 
     pub fn face(&self) -> &Face {

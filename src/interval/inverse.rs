@@ -104,6 +104,31 @@ impl Inversion<'_> {
             .then(|| InverseBound { loads: self.loads.to_vec(), responses }))
     }
 
+    /// From the solver's own factors, with each term taken at its size. It costs about two solves, and is too crude
+    /// where their terms cancel much.
+    pub fn by_factors(&self) -> Result<Option<InverseBound>> {
+        let (LinearSolver { rows, columns, .. }, factors) =
+            (self.solver, self.solver.factors(self.control)?);
+        if factors.pivots.len() < self.loads.len() {
+            return Ok(None);
+        }
+        let loads = Vec::from_iter(self.loads.iter().zip(rows).map(|(u, unit)| u * unit));
+        let mut responses = factors.solve_sizes(&loads);
+        responses.iter_mut().for_each(|v| *v *= 1.25);
+        let is_in_range = |x: &f64| (1.0 / RANGE..=RANGE).contains(&x.abs());
+        let rounding = self.rounding(factors.longest_reduction());
+        let holds = [&loads, &responses, columns, &factors.reciprocals]
+            .iter()
+            .all(|sizes| sizes.iter().all(is_in_range))
+            && factors
+                .sizes_times(&responses)
+                .iter()
+                .zip(&loads)
+                .all(|(e, u)| rounding * e <= u / 8.0);
+        responses.iter_mut().zip(columns).for_each(|(v, unit)| *v *= unit);
+        Ok(holds.then(|| InverseBound { loads: self.loads.to_vec(), responses }))
+    }
+
     /// From |z| ≤ |Y|·|J·z| + |I − Y·J|·|z|, with the rows of an approximate inverse Y made and
     /// used a few at a time.
     pub fn by_rows(&self) -> Result<Option<InverseBound>> {

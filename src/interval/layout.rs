@@ -11,6 +11,7 @@ use crate::expr::Elementary;
 use crate::matrix::Matrix;
 use crate::matrix::Ordering;
 use crate::poly::Arithmetic;
+use crate::problem::AffineDoubles;
 use crate::{Bounds, Polynomial, Side};
 
 /// A function for each variable, and perhaps more after them. It holds no exact coefficient.
@@ -18,24 +19,31 @@ use crate::{Bounds, Polynomial, Side};
 pub(crate) struct Layout {
     pub bounds: Arc<[Bounds]>,
     /// Where the Jacobian of the paired functions has entries. Each row starts with its diagonal.
-    pub pattern: Matrix,
+    pub pattern: Arc<Matrix>,
     /// Around the lower and the upper bound of each variable.
     ends: Vec<[Option<Interval>; 2]>,
-    /// The function of each elementary row.
-    outer: BTreeMap<usize, Elementary>,
-    /// Each row, and its argument if it is elementary.
-    rows: Vec<[Sum; 2]>,
-    linear: Vec<LinearTerm>,
-    terms: Vec<EnclosedTerm>,
-    factors: Vec<VariablePower>,
+    tables: Arc<Tables>,
     /// The last support whose Jacobian was ordered. Clones share it.
     ordered: Arc<Mutex<Option<Ordered>>>,
 }
 
 type Ordered = (Vec<usize>, Arc<Ordering>);
 
+/// The functions, which layouts with other bounds share.
+struct Tables {
+    rows: Vec<Row>,
+    linear: Vec<LinearTerm>,
+    terms: Vec<EnclosedTerm>,
+    factors: Vec<VariablePower>,
+}
+
+/// A sum, less an elementary function of another if there is one.
+struct Row {
+    sum: Sum,
+    outer: Option<(Elementary, Sum)>,
+}
+
 /// Where the terms of a polynomial are. Most are linear, and those are quicker by themselves.
-#[derive(Clone)]
 struct Sum {
     linear: Range<usize>,
     others: Range<usize>,
@@ -48,7 +56,6 @@ struct Coefficient {
     near: f64,
 }
 
-#[derive(Clone)]
 struct LinearTerm {
     coefficient: Coefficient,
     variable: u32,
@@ -56,13 +63,11 @@ struct LinearTerm {
     entry: u32,
 }
 
-#[derive(Clone)]
 struct EnclosedTerm {
     coefficient: Coefficient,
     factors: Range<usize>,
 }
 
-#[derive(Clone)]
 struct VariablePower {
     variable: usize,
     exponent: u32,
@@ -77,8 +82,7 @@ impl Layout {
         bounds: Arc<[Bounds]>,
         elementary: &BTreeMap<usize, ElementaryRow>,
     ) -> Self {
-        let (count, none) =
-            (functions.iter().map(|f| f.terms().len()).sum(), Polynomial::default());
+        let count = functions.iter().map(|f| f.terms().len()).sum();
         let (mut rows, mut linear) =
             (Vec::with_capacity(functions.len()), Vec::with_capacity(count));
         let (mut terms, mut factors) = (Vec::new(), Vec::new());
@@ -94,9 +98,7 @@ impl Layout {
             if i < bounds.len() {
                 place(i);
             }
-            let parts =
-                elementary.get(&i).map_or([function, &none], |row| [&row.value, &row.argument]);
-            rows.push(parts.map(|part| {
+            let mut lay_out = |part: &Polynomial| {
                 let starts = (linear.len(), terms.len());
                 for (monomial, coefficient) in part.terms() {
                     let (range, near) = Interval::with_nearest(coefficient);
@@ -118,33 +120,71 @@ impl Layout {
                     terms.push(EnclosedTerm { coefficient, factors: start..factors.len() });
                 }
                 Sum { linear: starts.0..linear.len(), others: starts.1..terms.len() }
-            }));
+            };
+            let row = elementary.get(&i);
+            rows.push(Row {
+                sum: lay_out(row.map_or(function, |row| &row.value)),
+                outer: row.map(|row| (row.function.clone(), lay_out(&row.argument))),
+            });
             columns.iter().for_each(|&j| places[j] = None);
             if i < bounds.len() {
                 pattern.push(columns.iter().map(|&j| (j, 0.0)));
             }
             columns.clear();
         }
+        Self::of_tables(Tables { rows, linear, terms, factors }, pattern, bounds)
+    }
+
+    /// What [`new`](Self::new) makes of the same functions in fractions.
+    pub fn of_doubles(doubles: &AffineDoubles, bounds: Arc<[Bounds]>) -> Self {
+        let (size, count) = (bounds.len(), doubles.slopes.iter().filter(|a| **a != 0.0).count());
+        let exactly = |near: f64| Coefficient { range: Interval::point(near), near };
+        let (mut rows, mut terms) = (Vec::with_capacity(size), Vec::with_capacity(size));
+        let mut linear = Vec::with_capacity(count);
+        let mut pattern = Matrix::with_room(size, size, count + size);
+        for (i, (slopes, constant)) in doubles.rows().enumerate() {
+            let (starts, mut last) = ((linear.len(), terms.len()), 0);
+            for (j, &slope) in slopes.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+                last += u32::from(j != i);
+                let entry = if j == i { 0 } else { last };
+                linear.push(LinearTerm { coefficient: exactly(slope), variable: j as u32, entry });
+            }
+            if constant != 0.0 {
+                terms.push(EnclosedTerm { coefficient: exactly(constant), factors: 0..0 });
+            }
+            let placed = linear[starts.0..].iter().map(|term| (term.entry, term.variable));
+            pattern.push_pattern(last as usize + 1, placed.chain([(0, i as u32)]));
+            let sum = Sum { linear: starts.0..linear.len(), others: starts.1..terms.len() };
+            rows.push(Row { sum, outer: None });
+        }
+        Self::of_tables(Tables { rows, linear, terms, factors: Vec::new() }, pattern, bounds)
+    }
+
+    fn of_tables(tables: Tables, pattern: Matrix, bounds: Arc<[Bounds]>) -> Self {
         let ends = bounds
             .iter()
             .map(|range| [range.lower(), range.upper()].map(|end| end.map(Interval::of)))
             .collect();
-        let outer = elementary.iter().map(|(&i, row)| (i, row.function.clone())).collect();
-        Self { bounds, pattern, ends, outer, rows, linear, terms, factors, ordered: Arc::default() }
+        let (pattern, tables) = (Arc::new(pattern), Arc::new(tables));
+        Self { bounds, pattern, ends, tables, ordered: Arc::default() }
     }
 
     /// With some variables fixed at other values.
     pub fn fixing(&self, values: &[(usize, Rational)]) -> Self {
-        let (mut layout, mut bounds) = (self.clone(), self.bounds.to_vec());
+        let mut layout = self.clone();
+        let bounds = Arc::make_mut(&mut layout.bounds);
         for (i, value) in values {
             (bounds[*i], layout.ends[*i]) =
                 (Bounds::fixed(value.clone()), [Some(Interval::of(value)); 2]);
         }
-        Self { bounds: bounds.into(), ..layout }
+        layout
     }
 
     /// The order of elimination on a support, whose pattern `jacobian` gives.
     pub fn ordering(&self, support: &[usize], jacobian: impl FnOnce() -> Matrix) -> Arc<Ordering> {
+        if let Some(natural) = Ordering::of_small(support.len()) {
+            return Arc::new(natural);
+        }
         let last = || self.ordered.lock().unwrap_or_else(PoisonError::into_inner);
         let known =
             last().as_ref().filter(|known| known.0 == support).map(|known| Arc::clone(&known.1));
@@ -161,14 +201,15 @@ impl Layout {
 
     /// Whether each of the first `count` functions is affine in the first `count` variables.
     pub fn is_affine(&self, count: usize) -> bool {
-        let is_affine = |[sum, _]: &[Sum; 2]| {
-            self.terms[sum.others.clone()].iter().all(|term| term.factors.is_empty())
+        let is_affine = |Row { sum, outer }: &Row| {
+            outer.is_none()
+                && self.tables.terms[sum.others.clone()].iter().all(|term| term.factors.is_empty())
                 && (count == self.size()
-                    || self.linear[sum.linear.clone()]
+                    || self.tables.linear[sum.linear.clone()]
                         .iter()
                         .all(|term| (term.variable as usize) < count))
         };
-        self.outer.keys().all(|&row| row >= count) && self.rows[..count].iter().all(is_affine)
+        self.tables.rows[..count].iter().all(is_affine)
     }
 
     /// Doubles around a variable's bound on `side`, unless that is the inside.
@@ -187,12 +228,11 @@ impl Layout {
 
     /// About the summed sizes of one function's terms, to which its rounding is proportional.
     pub fn magnitude(&self, row: usize, point: &[f64]) -> f64 {
-        let sizes =
-            |part: usize| self.term_values(&self.rows[row][part], point).map(f64::abs).sum::<f64>();
-        let inner = self
-            .outer(row, point)
-            .map(|(function, b)| function.estimate(b).abs() + function.slope(b).abs() * sizes(1));
-        sizes(0) + inner.unwrap_or(0.0)
+        let sizes = |sum: &Sum| self.term_values(sum, point).map(f64::abs).sum::<f64>();
+        let inner = self.outer(row, point).map(|(function, argument, b)| {
+            function.estimate(b).abs() + function.slope(b).abs() * sizes(argument)
+        });
+        sizes(&self.tables.rows[row].sum) + inner.unwrap_or(0.0)
     }
 
     /// About the most that a polynomial row changes, to first order, if each variable moves so far.
@@ -216,6 +256,13 @@ impl Layout {
             .for_each(|row| self.add_gradient(row, point, &mut entries[self.pattern.span(row)]));
     }
 
+    /// The same as a matrix.
+    pub fn jacobian_matrix(&self, point: &[f64]) -> Matrix {
+        let mut matrix = Matrix::clone(&self.pattern);
+        self.jacobian(point, &mut matrix.values);
+        matrix
+    }
+
     /// About one row of the Jacobian, with the variable of each entry.
     pub fn gradient(&self, row: usize, point: &[f64]) -> Vec<(usize, f64)> {
         let mut gradient = vec![0.0; self.pattern.span(row).len()];
@@ -226,8 +273,8 @@ impl Layout {
     /// Gives `add` about each second derivative of one function, in parts that are to be summed.
     pub fn hessian(&self, row: usize, point: &[f64], mut add: impl FnMut(usize, usize, f64)) {
         let mut add_terms = |sum: &Sum, weight: f64| {
-            for term in &self.terms[sum.others.clone()] {
-                let factors = &self.factors[term.factors.clone()];
+            for term in &self.tables.terms[sum.others.clone()] {
+                let factors = &self.tables.factors[term.factors.clone()];
                 for (a, b) in
                     (0..factors.len()).flat_map(|a| (0..factors.len()).map(move |b| (a, b)))
                 {
@@ -246,10 +293,10 @@ impl Layout {
                 }
             }
         };
-        add_terms(&self.rows[row][0], 1.0);
-        let Some((function, b)) = self.outer(row, point) else { return };
+        add_terms(&self.tables.rows[row].sum, 1.0);
+        let Some((function, argument, b)) = self.outer(row, point) else { return };
         let (slope, step) = (function.slope(b), 1e-7 * b.abs().max(1e-9));
-        add_terms(&self.rows[row][1], -slope);
+        add_terms(argument, -slope);
         // The argument holds neither the row's own variable, which is first, nor any that the value holds.
         let (curvature, gradient) = (
             (function.slope(b + step) - slope) / (step * slope * slope),
@@ -266,38 +313,51 @@ impl Layout {
 
     /// The ranges on a box of one row of the Jacobian, in the order of `pattern`.
     pub fn enclose_gradient(&self, row: usize, region: &[Interval]) -> Vec<Interval> {
-        let mut gradient = vec![Interval::ZERO; self.pattern.span(row).len()];
-        self.add_gradient(row, region, &mut gradient);
+        let mut gradient = Vec::new();
+        self.enclose_gradient_in(row, region, &mut gradient);
         gradient
+    }
+
+    /// The same, in the room of `gradient`.
+    pub fn enclose_gradient_in(
+        &self,
+        row: usize,
+        region: &[Interval],
+        gradient: &mut Vec<Interval>,
+    ) {
+        gradient.clear();
+        gradient.resize(self.pattern.span(row).len(), Interval::ZERO);
+        self.add_gradient(row, region, gradient);
     }
 
     #[inline]
     fn evaluate<D: Double>(&self, row: usize, point: &[D]) -> D {
-        let sum = self.sum(&self.rows[row][0], point);
-        self.outer(row, point).map_or(sum, |(function, b)| sum.plus(&-b.apply(function), 0))
+        let sum = self.sum(&self.tables.rows[row].sum, point);
+        self.outer(row, point).map_or(sum, |(function, _, b)| sum.plus(&-b.apply(function), 0))
     }
 
-    /// The function of an elementary row, and its argument.
+    /// The function of an elementary row, its argument, and the value of that.
     #[inline]
-    fn outer<D: Double>(&self, row: usize, point: &[D]) -> Option<(&Elementary, D)> {
-        Some((self.outer.get(&row)?, self.sum(&self.rows[row][1], point)))
+    fn outer<D: Double>(&self, row: usize, point: &[D]) -> Option<(&Elementary, &Sum, D)> {
+        let (function, argument) = self.tables.rows[row].outer.as_ref()?;
+        Some((function, argument, self.sum(argument, point)))
     }
 
     #[inline]
     fn add_gradient<D: Double>(&self, row: usize, point: &[D], entries: &mut [D]) {
         let inner = self
             .outer(row, point)
-            .map(|(function, b)| (&self.rows[row][1], Some(-b.slope(function))));
-        for (sum, weight) in [(&self.rows[row][0], None)].into_iter().chain(inner) {
+            .map(|(function, argument, b)| (argument, Some(-b.slope(function))));
+        for (sum, weight) in [(&self.tables.rows[row].sum, None)].into_iter().chain(inner) {
             let mut add = |slope: D, entry: u32| {
                 let slope = weight.map_or(slope, |weight| slope.times_power(&weight, 1, 0));
                 entries[entry as usize] = slope.plus(&entries[entry as usize], 0);
             };
-            self.linear[sum.linear.clone()]
+            self.tables.linear[sum.linear.clone()]
                 .iter()
                 .for_each(|term| add(D::of(term.coefficient), term.entry));
-            for term in &self.terms[sum.others.clone()] {
-                let factors = &self.factors[term.factors.clone()];
+            for term in &self.tables.terms[sum.others.clone()] {
+                let factors = &self.tables.factors[term.factors.clone()];
                 for (k, own) in factors.iter().enumerate() {
                     let lowered = factors
                         .iter()
@@ -324,11 +384,11 @@ impl Layout {
         let times = |product: D, variable: usize, exponent| {
             (point[variable] != D::ZERO).then(|| product.times_power(&point[variable], exponent, 0))
         };
-        let linear = self.linear[sum.linear.clone()]
+        let linear = self.tables.linear[sum.linear.clone()]
             .iter()
             .filter_map(move |term| times(D::of(term.coefficient), term.variable as usize, 1));
-        let others = self.terms[sum.others.clone()].iter().filter_map(move |term| {
-            self.factors[term.factors.clone()]
+        let others = self.tables.terms[sum.others.clone()].iter().filter_map(move |term| {
+            self.tables.factors[term.factors.clone()]
                 .iter()
                 .try_fold(D::of(term.coefficient), |product, f| {
                     times(product, f.variable, f.exponent)

@@ -18,7 +18,7 @@ mod system;
 mod tests;
 
 pub(crate) use ball::Ball;
-pub(crate) use certificate::{Certificate, DOUBLE_BITS, certify};
+pub(crate) use certificate::{Certificate, DOUBLE_BITS, certify, certify_after};
 pub(crate) use float::Interval;
 pub(crate) use isolated::IsolatedRoot;
 pub(crate) use jacobian::{has_full_rank, newton_step};

@@ -3,19 +3,21 @@
 use malachite::Rational;
 use std::collections::BTreeMap;
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{Ball, Layout};
 use crate::expr::Elementary;
-use crate::problem::Problem;
+use crate::problem::{Functions, Problem};
 use crate::{Bounds, Polynomial};
 
 /// A function for each variable, and after them any polynomials that must not be negative.
 pub(crate) struct System {
     /// That of an elementary row is zero, so whoever reads only these sees fewer conditions, and no false one.
-    pub functions: Arc<[Polynomial]>,
-    pub elementary: BTreeMap<usize, ElementaryRow>,
+    pub functions: Functions,
+    pub elementary: Arc<BTreeMap<usize, ElementaryRow>>,
     pub layout: Arc<Layout>,
+    /// Each variable as a polynomial, for the coordinates of roots to share.
+    variables: Arc<[OnceLock<Arc<Polynomial>>]>,
 }
 
 /// The function `value` − `function`(`argument`).
@@ -35,6 +37,14 @@ impl System {
         )
     }
 
+    /// [`of`](Self::of), with no copy of the functions if they are all polynomials.
+    pub fn sharing(problem: &Arc<Problem>) -> Self {
+        match problem.is_algebraic() {
+            true => Self::new(Functions::Of(Arc::clone(problem)), problem.bounds[..].into()),
+            false => Self::of(problem),
+        }
+    }
+
     /// Each of the `elementary` rows takes the place of a function.
     pub fn with(
         mut functions: Vec<Polynomial>,
@@ -45,26 +55,32 @@ impl System {
         Self::laid_out(functions.into(), bounds, elementary)
     }
 
-    pub fn new(functions: Arc<[Polynomial]>, bounds: Arc<[Bounds]>) -> Self {
+    pub fn new(functions: Functions, bounds: Arc<[Bounds]>) -> Self {
         Self::laid_out(functions, bounds, BTreeMap::new())
     }
 
     fn laid_out(
-        functions: Arc<[Polynomial]>,
+        functions: Functions,
         bounds: Arc<[Bounds]>,
         elementary: BTreeMap<usize, ElementaryRow>,
     ) -> Self {
         let layout = Arc::new(Layout::new(&Vec::from_iter(&*functions), bounds, &elementary));
-        Self { functions, elementary, layout }
+        let variables = (0..layout.size()).map(|_| OnceLock::new()).collect();
+        Self { functions, elementary: Arc::new(elementary), layout, variables }
     }
 
     /// With some variables fixed at other values.
     pub fn fixing(&self, values: &[(usize, Rational)]) -> Self {
         Self {
-            functions: Arc::clone(&self.functions),
-            elementary: self.elementary.clone(),
+            functions: self.functions.clone(),
+            elementary: Arc::clone(&self.elementary),
             layout: Arc::new(self.layout.fixing(values)),
+            variables: Arc::clone(&self.variables),
         }
+    }
+
+    pub fn variable(&self, index: usize) -> Arc<Polynomial> {
+        Arc::clone(self.variables[index].get_or_init(|| Arc::new(Polynomial::variable(index))))
     }
 
     /// The variables of one function. Some may be repeated.

@@ -53,6 +53,57 @@ fn enclosures_hold_planted_roots_at_every_size_and_scale() {
 }
 
 #[test]
+fn a_root_that_follows_another_is_enclosed_after_steps_of_any_size() {
+    let (mut random, control, size) = (Rng::with_seed(4), Control::new(), 60);
+    let (x, t) = (Polynomial::variable, Polynomial::variable(size));
+    let root = |i: usize| &t * Rational::from_unsigneds(i % 5 + 1, 7) + 1;
+    let functions = (0..size).map(|i| {
+        let [a, b] = [(); 2].map(|()| x(random.usize(..size)));
+        let f = x(i).pow(2) * random.i64(1..9) - x((i + 1) % size) * &t + a * b;
+        &f - f.compose(|j| if j < size { root(j) } else { t.clone() })
+    });
+    let functions = functions.chain([Polynomial::default()]).collect();
+    let system = System::new(functions, vec![Bounds::free(); size + 1].into());
+    let face = Vec::from_iter((0..size).map(|_| Side::Inside).chain([Side::Lower]));
+    let mut earlier = None;
+    for thousandths in [0, 1, 2, 100, 3000, -700, 50_000] {
+        let value = Rational::from_signeds(thousandths, 1000);
+        let exact = Vec::from_iter((0..size).map(|i| root(i).at(&vec![value.clone(); size + 1])));
+        let guess = exact.iter().map(|x| Interval::of(x).middle() * (1.0 + 1e-5)).chain([0.0]);
+        let (fixed, guess) = (Arc::new(system.fixing(&[(size, value)])), Vec::from_iter(guess));
+        let found = certify_after(earlier.as_ref(), &fixed, face.clone(), &guess, &control);
+        let found = found.unwrap().unwrap();
+        let balls = found.enclose(200, &control).unwrap();
+        for ((range, ball), x) in found.enclosure.iter().zip(&balls).zip(&exact) {
+            assert!(range.low <= *x && *x <= range.high && range.width() < 1e-8 * range.size());
+            assert!(ball.lower() <= *x && *x <= ball.upper());
+        }
+        earlier = Some(found);
+    }
+}
+
+#[test]
+fn the_factors_bound_nothing_where_their_rounding_hides_a_singular_matrix() {
+    // The last row is the sum of the others, exactly, and elimination leaves it a tiny pivot.
+    let (mut matrix, control) = (Matrix::new(3), Control::new());
+    for row in [[3.0, 1.0, 7.0], [1.0, 11.0, 2.0], [4.0, 12.0, 9.0]] {
+        matrix.push(row.into_iter().enumerate());
+    }
+    let ordering = Ordering::new(&matrix);
+    let solver = LinearSolver::new(&matrix, &ordering);
+    assert_eq!(solver.factors(&control).unwrap().pivots.len(), 3);
+    let inversion = Inversion {
+        matrix: &matrix,
+        ordering: &ordering,
+        solver: &solver,
+        loads: &[1.0; 3],
+        scales: &[1.0; 3],
+        control: &control,
+    };
+    assert!(inversion.by_factors().unwrap().is_none());
+}
+
+#[test]
 fn no_certificate_is_given_for_a_double_root_or_for_none() {
     for text in [
         "x free: (x - 1)^2",
@@ -94,10 +145,14 @@ fn each_bound_on_the_inverse_holds_for_the_worst_loads() {
             scales: &loads,
             control: &control,
         };
-        let bounds =
-            [inversion.by_comparison(), inversion.by_rows(), inversion.by_singular_value()]
-                .map(Result::unwrap);
-        assert_eq!(bounds.each_ref().map(Option::is_some), [diagonal > 0.0, true, true]);
+        let bounds = [
+            inversion.by_comparison(),
+            inversion.by_rows(),
+            inversion.by_singular_value(),
+            inversion.by_factors(),
+        ]
+        .map(Result::unwrap);
+        assert_eq!(bounds.each_ref().map(Option::is_some), [diagonal > 0.0, true, true, true]);
         for bound in bounds.into_iter().flatten() {
             let mut worst = vec![0.0; size];
             for j in 0..size {
@@ -166,7 +221,7 @@ fn elementary_enclosures_hold_precise_values_to_the_edges_of_the_doubles() {
         f64::MAX,
     ];
     sizes.extend((1..9).map(|k| f64::from(k) * std::f64::consts::FRAC_PI_2));
-    sizes.extend((0..60).map(|_| (random.f64() * 30.0 - 20.0).exp()));
+    sizes.extend((0..200).map(|_| (random.f64() * 30.0 - 20.0).exp()));
     let points = sizes.iter().flat_map(|x| [x.next_down(), *x, x.next_up()]).flat_map(|x| [x, -x]);
     let points = Vec::from_iter(points.filter(|x| x.is_finite()));
     let powers = [(1234567, 1000000), (1, 1001), (-31415, 10000)]

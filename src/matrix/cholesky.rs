@@ -1,7 +1,7 @@
-//! A proved lower bound on eigenvalues, from a Cholesky factorisation in doubles.
-//! `docs/proofs/certified-points.md` derives the bound.
+//! Elimination in doubles on symmetric matrices that are to be definite.
+//! `docs/proofs/certified-points.md` derives the bound on eigenvalues.
 
-use super::{Matrix, Ordering, largest};
+use super::{Matrix, Ordering, dot, largest};
 use crate::{Control, Result, limits};
 
 /// Covers underflow, for entries of the sizes that are accepted.
@@ -66,4 +66,29 @@ pub(crate) fn least_eigenvalue(
     }
     let error = f64::EPSILON * ((longest + 3) as f64 * largest(sums) + 2.0 * entry) + UNDERFLOW;
     Ok(Some((shift - error).next_down()))
+}
+
+/// Solves a dense symmetric system with `shift` added to its diagonal, if that is then positive definite.
+/// It only guides. Its caller tries many shifts on small full matrices, where a search for the pattern would be most of the work.
+pub(crate) fn solve_definite(
+    mut matrix: Vec<f64>,
+    shift: f64,
+    mut right: Vec<f64>,
+) -> Option<Vec<f64>> {
+    let size = right.len();
+    for k in 0..size {
+        let (own, below) = matrix[k * size..].split_at_mut(size);
+        own[k] += shift;
+        (own[k] > 0.0).then_some(())?;
+        for (i, row) in (k + 1..).zip(below.chunks_exact_mut(size)).filter(|(i, _)| own[*i] != 0.0)
+        {
+            let factor = own[i] / own[k];
+            row[i..].iter_mut().zip(&own[i..]).for_each(|(entry, other)| *entry -= factor * other);
+            right[i] -= factor * right[k];
+        }
+    }
+    for (k, row) in matrix.chunks_exact(size.max(1)).enumerate().rev() {
+        right[k] = (right[k] - dot(&row[k + 1..], &right[k + 1..])) / row[k];
+    }
+    Some(right)
 }

@@ -1,9 +1,15 @@
 //! Gaussian elimination row by row, after Gilbert and Peierls, in time proportional to its arithmetic.
 
+use std::mem::take;
+
 use super::Matrix;
 use crate::{Control, Result, limits};
 
 const NO_STEP: u32 = u32::MAX;
+
+/// A pivot that is used again may have sunk to this part of the share that it needed, so that one near the
+/// threshold does not cause a new search each time.
+const SLACK: f64 = 0.1;
 
 /// How a row's pivot is chosen.
 #[derive(Clone, Copy)]
@@ -23,11 +29,12 @@ impl Pivoting {
     pub const SPARSE: Self = Self { diagonal_share: 1e-8, negligible: 0.0 };
 }
 
-/// The factors of the rows that got a pivot. Nothing is concluded from them: they only guide.
+/// The factors L and U of the rows that got a pivot. L has ones on its diagonal, and U the exact inverses of the `reciprocals`.
+#[derive(Clone)]
 pub(crate) struct Lu {
     /// The row and the column of each step's pivot.
     pub pivots: Vec<(usize, usize)>,
-    reciprocals: Vec<f64>,
+    pub reciprocals: Vec<f64>,
     /// For each step, the multiples of earlier steps that were taken from its row.
     lower: Matrix,
     /// What was left of each step's row, without the pivot.
@@ -73,7 +80,7 @@ impl Lu {
             matrix.row(row).for_each(|(j, value)| work[j] = value);
             multiples.clear();
             for &step in reach.steps.iter().rev() {
-                let multiple = std::mem::take(&mut work[lu.pivots[step].1]) * lu.reciprocals[step];
+                let multiple = take(&mut work[lu.pivots[step].1]) * lu.reciprocals[step];
                 if multiple != 0.0 {
                     lu.upper.row(step).for_each(|(j, value)| work[j] -= multiple * value);
                 }
@@ -94,6 +101,73 @@ impl Lu {
             reach.open.iter().for_each(|&j| work[j] = 0.0);
         }
         Ok(lu)
+    }
+
+    /// The factors of another square matrix with the same pattern, by the same pivots, unless one of them has
+    /// become too small. It saves the search for the pattern, which is most of the work on a small matrix.
+    pub fn renewed(
+        &self,
+        matrix: &Matrix,
+        pivoting: Pivoting,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        if self.pivots.len() < matrix.width {
+            return Ok(None);
+        }
+        let (mut lu, mut work) = (self.clone(), vec![0.0; matrix.width]);
+        for (step, &(row, column)) in self.pivots.iter().enumerate() {
+            control.check_every(step)?;
+            matrix.row(row).for_each(|(j, value)| work[j] = value);
+            for k in self.lower.span(step) {
+                let earlier = self.lower.columns[k] as usize;
+                let multiple = take(&mut work[self.pivots[earlier].1]) * lu.reciprocals[earlier];
+                lu.upper.row(earlier).for_each(|(j, value)| work[j] -= multiple * value);
+                lu.lower.values[k] = multiple;
+            }
+            let (pivot, mut most) = (take(&mut work[column]), 0.0f64);
+            for k in self.upper.span(step) {
+                lu.upper.values[k] = take(&mut work[self.upper.columns[k] as usize]);
+                most = most.max(lu.upper.values[k].abs());
+            }
+            if pivot.abs() <= SLACK * pivoting.diagonal_share * most {
+                return Ok(None);
+            }
+            lu.reciprocals[step] = 1.0 / pivot;
+        }
+        Ok(Some(lu))
+    }
+
+    /// The most multiples that were taken from one row.
+    pub fn longest_reduction(&self) -> usize {
+        self.lower.longest_row()
+    }
+
+    /// About |L|·|U|·`vector`, if each row has a pivot.
+    pub fn sizes_times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut inner = self.upper.sizes_times(vector);
+        for (step, &(_, column)) in self.pivots.iter().enumerate() {
+            inner[step] += vector[column] / self.reciprocals[step].abs();
+        }
+        let mut product = vec![0.0; vector.len()];
+        for (step, rest) in self.lower.sizes_times(&inner).into_iter().enumerate() {
+            product[self.pivots[step].0] = inner[step] + rest;
+        }
+        product
+    }
+
+    /// [`solve`](Self::solve) with every term taken at its size, so that nothing cancels.
+    pub fn solve_sizes(&self, right: &[f64]) -> Vec<f64> {
+        let mut forward: Vec<f64> = Vec::with_capacity(self.pivots.len());
+        for (step, &(row, _)) in self.pivots.iter().enumerate() {
+            let terms = self.lower.row(step).map(|(j, value)| value.abs() * forward[j]);
+            forward.push(right[row] + terms.sum::<f64>());
+        }
+        let mut solution = vec![0.0; self.upper.width];
+        for (step, &(_, column)) in self.pivots.iter().enumerate().rev() {
+            let terms = self.upper.row(step).map(|(j, value)| value.abs() * solution[j]);
+            solution[column] = (forward[step] + terms.sum::<f64>()) * self.reciprocals[step].abs();
+        }
+        solution
     }
 
     pub fn entries(&self) -> usize {

@@ -12,7 +12,7 @@ mod symmetric;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use cholesky::least_eigenvalue;
+pub(crate) use cholesky::{least_eigenvalue, solve_definite};
 pub(crate) use components::strong_components;
 pub(crate) use cone::{Cone, Cuts, Space};
 pub(crate) use echelon::Echelon;

@@ -18,19 +18,27 @@ pub(crate) struct Ordering {
 }
 
 impl Ordering {
+    fn natural(size: usize) -> Self {
+        Self { order: (0..size).collect(), fills_in: false }
+    }
+
+    /// If the size is so small that the pattern plays no part.
+    pub fn of_small(size: usize) -> Option<Self> {
+        (size <= SIZE_WITHOUT_ORDER).then(|| Self::natural(size))
+    }
+
     /// By approximate minimum degree.
     pub fn new(pattern: &Matrix) -> Self {
         let size = pattern.height();
-        let natural = || Self { order: (0..size).collect(), fills_in: false };
-        if size <= SIZE_WITHOUT_ORDER {
-            return natural();
+        if let Some(natural) = Self::of_small(size) {
+            return natural;
         }
         let sorted = pattern.transposed();
         let starts: Vec<_> = [0].into_iter().chain((0..size).map(|i| sorted.span(i).end)).collect();
         let indices: Vec<_> = sorted.columns.iter().map(|&j| j as usize).collect();
         let Ok((order, _, info)) = amd::order(size, &starts, &indices, &amd::Control::default())
         else {
-            return natural();
+            return Self::natural(size);
         };
         Self { order, fills_in: info.n_mult_subs_lu > 4 * krylov::MAX_STEPS * indices.len() }
     }
@@ -40,8 +48,9 @@ impl Ordering {
 pub(crate) struct LinearSolver {
     /// The matrix after `rows` and `columns` have scaled it.
     scaled: Matrix,
-    rows: Vec<f64>,
-    columns: Vec<f64>,
+    /// Powers of two.
+    pub rows: Vec<f64>,
+    pub columns: Vec<f64>,
     order: Vec<usize>,
     pivoting: Pivoting,
     iterates: bool,
@@ -53,6 +62,22 @@ impl LinearSolver {
         let (rows, columns) = matrix.equilibration();
         let scaled = matrix.map(|i, j, value| value * rows[i] * columns[j]);
         Self { rows, columns, pivoting: Pivoting::STABLE, ..Self::rough(scaled, ordering) }
+    }
+
+    /// For a matrix with the same pattern and similar entries, by the same units and pivots if they still serve.
+    pub fn renewed(&self, matrix: &Matrix, control: &Control) -> Result<Option<Self>> {
+        let Some(lu) = self.lu.get().filter(|_| self.scaled.has_pattern_of(matrix)) else {
+            return Ok(None);
+        };
+        let scaled = matrix.map(|i, j, value| value * self.rows[i] * self.columns[j]);
+        Ok(lu.renewed(&scaled, self.pivoting, control)?.map(|lu| Self {
+            scaled,
+            rows: self.rows.clone(),
+            columns: self.columns.clone(),
+            order: self.order.clone(),
+            lu: lu.into(),
+            ..*self
+        }))
     }
 
     /// For a matrix that is in good units already, and a solution of half the digits.

@@ -44,6 +44,16 @@ impl Matrix {
         self.starts.push(self.columns.len());
     }
 
+    /// A row of `length` zeros, with the column at each of its places.
+    pub fn push_pattern(&mut self, length: usize, places: impl Iterator<Item = (u32, u32)>) {
+        let start = self.columns.len();
+        self.columns.resize(start + length, 0);
+        self.values.resize(start + length, 0.0);
+        let row = &mut self.columns[start..];
+        places.for_each(|(place, column)| row[place as usize] = column);
+        self.starts.push(start + length);
+    }
+
     pub fn height(&self) -> usize {
         self.starts.len() - 1
     }
@@ -57,6 +67,10 @@ impl Matrix {
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         let entries = self.columns[self.span(row)].iter().zip(&self.values[self.span(row)]);
         entries.map(|(&column, &value)| (column as usize, value))
+    }
+
+    pub fn has_pattern_of(&self, other: &Self) -> bool {
+        (self.width, &self.starts, &self.columns) == (other.width, &other.starts, &other.columns)
     }
 
     pub fn diagonal(&self, row: usize) -> f64 {

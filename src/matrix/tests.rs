@@ -35,6 +35,30 @@ fn solutions_have_small_residuals_by_elimination_and_by_iteration() {
 }
 
 #[test]
+fn renewed_factors_solve_the_new_matrix_unless_a_pivot_has_sunk() {
+    let (mut random, control) = (Rng::with_seed(3), Control::new());
+    for size in [1, 7, 60] {
+        let matrix = random_matrix(&mut random, size, 1.0);
+        let solver = LinearSolver::new(&matrix, &Ordering::new(&matrix));
+        let (row, column) = solver.factors(&control).unwrap().pivots[0];
+        let changed = matrix.map(|i, j, a| a * (1.0 + ((i + 3 * j) % 5) as f64 / 1000.0));
+        let renewed = solver.renewed(&changed, &control).unwrap().unwrap();
+        let image = changed.times(&renewed.solve(&vec![1.0; size], &control).unwrap());
+        assert!(largest(image.iter().map(|x| x - 1.0)) < 1e-9);
+        let sunk = matrix.map(|i, j, a| if (i, j) == (row, column) { 0.0 } else { a });
+        for other in [sunk, random_matrix(&mut random, size + 1, 1.0)] {
+            assert!(solver.renewed(&other, &control).unwrap().is_none());
+        }
+    }
+}
+
+#[test]
+fn a_dense_system_is_solved_once_its_shift_makes_it_definite() {
+    let solve = |shift| solve_definite(vec![1.0, 2.0, 2.0, 1.0], shift, vec![8.0, 10.0]);
+    assert_eq!([solve(0.5), solve(3.0)], [None, Some(vec![1.0, 2.0])]);
+}
+
+#[test]
 fn a_dependent_row_gets_no_pivot() {
     let mut matrix = Matrix::new(4);
     for row in [[1.0, 2.0, 0.0, 1.0], [2.0, 4.0, 0.0, 2.0], [0.0, 1.0, 1.0, 0.0]] {

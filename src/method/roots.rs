@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Harvest;
+use crate::Control;
 use crate::answer::{ElementaryFace, Embedding, FaceAlgebra, Location, Sample};
 use crate::interval::{Interval, IsolatedRoot, System};
 use crate::problem::Face;
-use crate::{Control, Polynomial};
 
 /// What the roots on one face of a problem share.
 pub(crate) struct FaceRoots {
@@ -25,16 +25,18 @@ impl FaceRoots {
         let (functions, bounds) = (&system.functions, &system.bounds);
         let equations = match system.elementary.is_empty() {
             true => Equations::Algebraic(Arc::new(FaceAlgebra::new(
-                Arc::clone(functions),
+                functions.clone(),
                 Arc::clone(bounds),
                 face.clone(),
             ))),
             false => Equations::Elementary(Arc::new(ElementaryFace::new(system, face.clone()))),
         };
         let coordinate = |i: usize| {
-            bounds[i].value(face[i]).map_or(Polynomial::variable(i), |v| v.clone().into())
+            bounds[i]
+                .value(face[i])
+                .map_or_else(|| system.variable(i), |v| Arc::new(v.clone().into()))
         };
-        Self { equations, embedding: (0..face.len()).map(coordinate).map(Arc::new).collect() }
+        Self { equations, embedding: (0..face.len()).map(coordinate).collect() }
     }
 
     pub fn sample(&self, root: Arc<dyn IsolatedRoot>) -> Sample {

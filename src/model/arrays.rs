@@ -1,12 +1,12 @@
 //! Linear and tensor complementarity problems.
 
 use std::borrow::Borrow;
-use std::cell::OnceCell;
 
 use malachite::Rational;
 
 use crate::order::Monomial;
 use crate::poly::Float;
+use crate::problem::{AffineDoubles, Statement};
 use crate::{Error, Pcp, Polynomial, Result, limits};
 
 /// Problems given by arrays. Entries are integers or fractions;
@@ -30,10 +30,28 @@ impl Pcp {
         m: impl IntoIterator<Item = impl IntoIterator<Item = impl Into<Rational>>>,
         q: impl IntoIterator<Item = impl Into<Rational>>,
     ) -> Result<Self> {
-        Self::affine(m, vector(q)?, Into::into)
+        let q = vector(q)?;
+        let (mut functions, mut shape) = (Vec::with_capacity(q.len()), Shape::default());
+        for row in m {
+            let (row, mut length) = (row.into_iter(), 0);
+            let mut terms = Vec::with_capacity(row.size_hint().0.min(q.len()) + 1);
+            for entry in row.take(limits::VARIABLES.maximum() as usize + 1) {
+                terms.push((Monomial::power(length, 1), entry.into()));
+                length += 1;
+            }
+            terms.retain(|term| term.1 != 0u32);
+            shape.add_row(length)?;
+            functions.push(Polynomial { terms });
+        }
+        shape.check(q.len())?;
+        for (function, constant) in functions.iter_mut().zip(q) {
+            function.terms.extend((constant != 0u32).then(|| (Monomial::default(), constant)));
+        }
+        Ok(Self::new(functions))
     }
 
-    /// [`linear`](Self::linear) for doubles, each of which means what `meaning` says.
+    /// [`linear`](Self::linear) for doubles, each of which means what `meaning` says. With [`Float::Binary`],
+    /// no fraction is made until a question needs one, which a [`near_solution`](Self::near_solution) seldom does.
     ///
     /// # Errors
     /// As for `linear`, and [`Error::Invalid`] for a NaN or an infinity.
@@ -50,45 +68,31 @@ impl Pcp {
         q: impl IntoIterator<Item = impl Borrow<f64>>,
         meaning: Float,
     ) -> Result<Self> {
-        // An error is kept aside, since passing each number in a `Result` costs as much as making it.
-        let flaw = OnceCell::new();
-        let number = |entry: f64| match meaning {
-            Float::Binary if entry.is_finite() => crate::text::exact_double(entry),
-            _ => meaning.to_rational(entry).map_err(|error| flaw.set(error)).unwrap_or_default(),
-        };
-        let built = Self::affine(m, meaning.vector(q)?, |entry| number(*entry.borrow()));
-        flaw.into_inner().map_or(built, Err)
+        let (mut slopes, mut constants, mut shape) = (Vec::new(), Vec::new(), Shape::default());
+        limits::VARIABLES.check(read_row(q, &mut constants))?;
+        slopes.reserve(constants.len().pow(2).min(limits::TERMS.maximum() as usize));
+        for row in m {
+            shape.add_row(read_row(row, &mut slopes))?;
+        }
+        Self::of_doubles(AffineDoubles { slopes, constants }, &shape, meaning)
     }
 
-    /// In one pass, since building a small problem can cost more than solving it.
-    fn affine<T>(
-        m: impl IntoIterator<Item = impl IntoIterator<Item = T>>,
-        q: Vec<Rational>,
-        number: impl Fn(T) -> Rational,
-    ) -> Result<Self> {
-        limits::VARIABLES.check(q.len())?;
-        let (mut rows, mut total) = (Vec::with_capacity(q.len()), 0);
-        for row in m {
-            let (row, mut length) = (row.into_iter(), 0);
-            let mut terms = Vec::with_capacity(row.size_hint().0.min(q.len()) + 1);
-            for entry in row.take(limits::VARIABLES.maximum() as usize + 1) {
-                terms.push((Monomial::power(length, 1), number(entry)));
-                length += 1;
+    fn of_doubles(doubles: AffineDoubles, shape: &Shape, meaning: Float) -> Result<Self> {
+        let AffineDoubles { slopes, constants } = &doubles;
+        for entries in [constants, slopes] {
+            // A pass with no branch is the quicker one, and the conversion words the error.
+            if !entries.iter().fold(true, |all, entry| all & entry.is_finite()) {
+                meaning.vector(entries)?;
             }
-            terms.retain(|term| term.1 != 0u32);
-            limits::VARIABLES.check(length)?;
-            total += length.max(1);
-            limits::TERMS.check(total)?;
-            rows.push((terms, length));
         }
-        let size = q.len();
-        Error::check_size("the number of rows of M", size, rows.len())?;
-        let function = |((mut terms, length), constant): ((Vec<_>, _), Rational)| {
-            Error::check_size("the length of a row of M", size, length)?;
-            terms.extend((constant != 0u32).then(|| (Monomial::default(), constant)));
-            Ok(Polynomial { terms })
-        };
-        rows.into_iter().zip(q).map(function).collect::<Result<Vec<_>>>().map(Self::new)
+        shape.check(constants.len())?;
+        match meaning {
+            Float::Binary => Ok(Self::stated(Statement::of_doubles(doubles))),
+            _ => Self::linear(
+                meaning.matrix(doubles.rows().map(|row| row.0))?,
+                meaning.vector(constants)?,
+            ),
+        }
     }
 
     /// [`linear`](Self::linear) from the non-zero entries of M, each as its row, its column and its
@@ -229,6 +233,54 @@ impl Float {
         };
         rows.into_iter().map(counted).collect()
     }
+}
+
+/// The lengths of the rows of a matrix that is being read.
+#[derive(Default)]
+struct Shape {
+    lengths: Vec<usize>,
+    total: usize,
+}
+
+impl Shape {
+    fn add_row(&mut self, length: usize) -> Result<()> {
+        self.lengths.push(length);
+        self.total += length.max(1);
+        limits::VARIABLES.check(length)?;
+        limits::TERMS.check(self.total)
+    }
+
+    fn check(&self, size: usize) -> Result<()> {
+        Error::check_size("the number of rows of M", size, self.lengths.len())?;
+        let check = |&length| Error::check_size("the length of a row of M", size, length);
+        self.lengths.iter().try_for_each(check)
+    }
+}
+
+/// Appends a row to `entries` and gives its length. One that is past the limit is cut short.
+///
+/// This is compiled in the caller's crate, perhaps without optimisation. There each call for an entry adds
+/// a good part of the time of a small solve, so it fills an array and hands that over.
+fn read_row(row: impl IntoIterator<Item = impl Borrow<f64>>, entries: &mut Vec<f64>) -> usize {
+    const BATCH: usize = 32;
+    let (mut batch, mut filled, mut length) = ([0.0; BATCH], 0, 0);
+    for entry in row {
+        if filled == BATCH {
+            length += append(entries, &batch, std::mem::take(&mut filled));
+            if limits::VARIABLES.check(length).is_err() {
+                break;
+            }
+        }
+        batch[filled] = *entry.borrow();
+        filled += 1;
+    }
+    length + append(entries, &batch, filled)
+}
+
+#[inline(never)]
+fn append(entries: &mut Vec<f64>, batch: &[f64], count: usize) -> usize {
+    entries.extend_from_slice(&batch[..count]);
+    count
 }
 
 fn vector(entries: impl IntoIterator<Item = impl Into<Rational>>) -> Result<Vec<Rational>> {

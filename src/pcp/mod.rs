@@ -141,7 +141,7 @@ impl Pcp {
 
     /// The names of the variables. See the example of [`symbols`](Self::symbols).
     pub fn variables(&self) -> &[String] {
-        &self.statement.written().names
+        &self.statement.outline().names
     }
 
     /// The names of the variables, and after them each part of the problem that is no polynomial.
@@ -195,7 +195,7 @@ impl Pcp {
 
     /// The bounds of each variable. See the example of [`bounds`](Self::bounds).
     pub fn all_bounds(&self) -> &[Bounds] {
-        &self.statement.written().bounds
+        &self.statement.outline().bounds
     }
 
     pub(crate) fn stated(statement: Statement) -> Self {
@@ -332,7 +332,7 @@ impl Pcp {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        self.flaw.clone().map_or_else(|| self.statement.shared().validate(), Err)
+        self.flaw.clone().map_or_else(|| self.statement.validate(), Err)
     }
 }
 

@@ -7,6 +7,7 @@ use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode;
+use num_traits::float::FloatCore;
 
 use super::Polynomial;
 
@@ -87,6 +88,18 @@ impl Arithmetic for f64 {
             2 => self * (base * base),
             _ => self * base.powi(exponent as i32),
         }
+    }
+}
+
+/// A finite double. It is quicker than malachite's conversion, which cannot be inlined.
+#[inline]
+pub(crate) fn exact_double(value: f64) -> Rational {
+    let (mantissa, exponent, sign) = FloatCore::integer_decode(value);
+    let zeros = mantissa.trailing_zeros() % u64::BITS;
+    let whole = Rational::from((mantissa >> zeros) as i64 * i64::from(sign));
+    match i64::from(exponent) + i64::from(zeros) {
+        shift @ 0.. => whole << shift.unsigned_abs(),
+        shift => whole >> shift.unsigned_abs(),
     }
 }
 

@@ -22,7 +22,7 @@ mod operators;
 mod univariate;
 
 pub use crate::text::{Float, rational};
-pub(crate) use evaluation::{Arithmetic, nearest_double};
+pub(crate) use evaluation::{Arithmetic, exact_double, nearest_double};
 pub use multivariate::{Polynomial, variables};
 pub use univariate::Univariate;
 

@@ -78,6 +78,10 @@ impl Problem {
         let mut classes = Classes((0..self.size()).collect());
         for (i, function) in self.functions.iter().enumerate() {
             occurrences(function).for_each(|j| classes.join(i, j));
+            // One function of a dense problem joins all variables.
+            if function.terms().len() >= self.size() && classes.0.iter().all(|&first| first == 0) {
+                return classes;
+            }
         }
         for polynomial in self.selection.lists().into_iter().flatten().chain(linked) {
             if let Some(i) = occurrences(polynomial).next() {

@@ -2,7 +2,9 @@
 
 mod blocks;
 mod bounds;
+mod doubles;
 mod faces;
+mod functions;
 mod game;
 mod lifting;
 mod objective;
@@ -15,7 +17,9 @@ mod walk;
 pub(crate) use blocks::Block;
 pub(crate) use bounds::SideSet;
 pub use bounds::{Bounds, Side};
+pub(crate) use doubles::AffineDoubles;
 pub(crate) use faces::{Conditions, support};
+pub(crate) use functions::Functions;
 pub(crate) use game::Payoffs;
 pub(crate) use objective::{Gap, Objective, Sense};
 pub(crate) use parameters::Parameters;

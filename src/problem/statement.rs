@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Parameters;
+use super::{AffineDoubles, Parameters};
 use super::{Objective, Sense};
 use super::{Problem, Relation};
 use crate::Polynomial;
@@ -12,16 +12,21 @@ use crate::{Error, Result, limits};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
-    /// Its polynomials are in the symbols of `graph`, and it has no helpers.
-    written: Arc<Problem>,
+    /// Its polynomials are in the symbols of `graph`, and it has no helpers. Beside `doubles`, its functions are left zero.
+    outline: Arc<Problem>,
+    doubles: Option<Arc<AffineDoubles>>,
+    /// The outline with the fractions of `doubles`, once a question needs them.
+    exact: OnceLock<Arc<Problem>>,
     graph: Graph,
-    /// Without nodes, `written` is its own view.
+    /// Without nodes, the written problem is its own view.
     shared: Option<Arc<Problem>>,
     /// Made when it is first asked for, and only if `shared` keeps sums.
     expanded: OnceLock<Result<Arc<Problem>>>,
     pub origin: Origin,
     pub objective: Option<Objective>,
     pub parameters: Option<Arc<Parameters>>,
+    /// For each parameter, the view in which it is one more variable, and fixed. Made for the first derivative.
+    pub by_parameter: OnceLock<Result<Arc<[Problem]>>>,
 }
 
 /// What a modelling tool's files say beside the problem.
@@ -78,7 +83,7 @@ impl Statement {
             self.objective.as_ref().ok_or_else(no_objective)?;
         let cost = if *sense == Sense::Minimize { written.clone() } else { -written };
         let view = self
-            .written
+            .written()
             .view_with(graph, Sharing::UnderPowers, Some(&cost))
             .map_err(|refusal| refusal.error)?;
         view.validate().map(|()| Arc::new(Problem { sense: Some(*sense), ..view }))
@@ -87,18 +92,47 @@ impl Statement {
     /// A problem of polynomials in its variables.
     pub fn plain(problem: Problem) -> Self {
         Self {
-            written: Arc::new(problem),
+            outline: Arc::new(problem),
+            doubles: None,
+            exact: OnceLock::new(),
             graph: Graph::default(),
             shared: None,
             expanded: OnceLock::new(),
             origin: Origin::default(),
             objective: None,
             parameters: None,
+            by_parameter: OnceLock::new(),
         }
     }
 
+    /// A linear problem on the orthant.
+    pub fn of_doubles(doubles: AffineDoubles) -> Self {
+        let outline = Problem::new(vec![Polynomial::default(); doubles.constants.len()]);
+        Self { doubles: Some(Arc::new(doubles)), ..Self::plain(outline) }
+    }
+
     pub fn written(&self) -> &Problem {
-        &self.written
+        self.with_fractions()
+    }
+
+    /// For the names, the bounds and the start alone. It makes no fractions.
+    pub fn outline(&self) -> &Problem {
+        &self.outline
+    }
+
+    /// The functions, if they were given so.
+    pub fn doubles(&self) -> Option<&AffineDoubles> {
+        self.doubles.as_deref()
+    }
+
+    fn with_fractions(&self) -> &Arc<Problem> {
+        let Some(doubles) = &self.doubles else { return &self.outline };
+        let exact = || Problem { functions: doubles.functions(), ..self.outline().clone() };
+        self.exact.get_or_init(|| Arc::new(exact()))
+    }
+
+    pub fn validate(&self) -> Result<()> {
+        self.shared.as_ref().unwrap_or(&self.outline).validate()
     }
 
     pub fn graph(&self) -> &Graph {
@@ -110,12 +144,12 @@ impl Statement {
             .rows
             .get(variable)
             .and_then(Option::as_deref)
-            .unwrap_or(&self.written.names[variable])
+            .unwrap_or(&self.outline.names[variable])
     }
 
     /// The variables that the user stated, each with its place.
     pub fn printed_variables(&self) -> Vec<(usize, String)> {
-        self.written
+        self.outline
             .names
             .iter()
             .cloned()
@@ -126,7 +160,7 @@ impl Statement {
 
     /// The view that keeps sums where that pays.
     pub fn shared(&self) -> &Arc<Problem> {
-        self.shared.as_ref().unwrap_or(&self.written)
+        self.shared.as_ref().unwrap_or_else(|| self.with_fractions())
     }
 
     /// The view that keeps no sum, unless that is past a limit.
@@ -135,7 +169,7 @@ impl Statement {
             return Ok(self.shared());
         }
         let expand =
-            || self.written.view(&self.graph, Sharing::None).map_err(|refusal| refusal.error);
+            || self.written().view(&self.graph, Sharing::None).map_err(|refusal| refusal.error);
         self.expanded.get_or_init(expand).as_ref().map_err(Clone::clone)
     }
 
@@ -146,8 +180,11 @@ impl Statement {
 
     /// Changes the names, the bounds or the start of the variables.
     pub fn change(&mut self, change: impl Fn(&mut Problem)) {
+        self.by_parameter.take();
         let views = self.shared.iter_mut().chain(self.expanded.get_mut().into_iter().flatten());
-        for problem in views.chain([&mut self.written]).map(Arc::make_mut) {
+        for problem in
+            views.chain(self.exact.get_mut()).chain([&mut self.outline]).map(Arc::make_mut)
+        {
             change(problem);
             problem.lift_again();
         }

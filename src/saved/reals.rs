@@ -77,7 +77,7 @@ enum PlainRoot {
 }
 
 /// A problem, in the form that the systems of its faces share.
-pub(super) struct SharedProblem(Arc<[Polynomial]>, Arc<[crate::Bounds]>);
+pub(super) struct SharedProblem(crate::problem::Functions, Arc<[crate::Bounds]>);
 
 impl SharedProblem {
     pub fn new(problem: &Problem) -> Self {
@@ -88,7 +88,7 @@ impl SharedProblem {
     fn system(&self, face: &Face) -> Option<Vec<Polynomial>> {
         let is_face = face.len() == self.1.len()
             && face.iter().zip(&*self.1).all(|(side, bounds)| bounds.sides().contains(side));
-        let algebra = || FaceAlgebra::new(Arc::clone(&self.0), Arc::clone(&self.1), face.clone());
+        let algebra = || FaceAlgebra::new(self.0.clone(), Arc::clone(&self.1), face.clone());
         is_face.then(|| algebra().square().renumbered())
     }
 }

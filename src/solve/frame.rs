@@ -30,9 +30,14 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn new(problem: Arc<Problem>, goal: Goal) -> Self {
+        Self::judged_by(Judge::new(Arc::clone(&problem)), problem, goal)
+    }
+
+    /// `judge` is that of `problem`.
+    pub fn judged_by(judge: Judge, problem: Arc<Problem>, goal: Goal) -> Self {
         let (parent, defers_pieces, is_forced, is_substituted, is_linearized) = Default::default();
         Self {
-            judge: Arc::new(Judge::new(Arc::clone(&problem))),
+            judge: Arc::new(judge),
             problem,
             goal,
             parent,

@@ -4,7 +4,7 @@ use super::strategy;
 use crate::answer::{Diagnosis, NearSolution};
 use crate::error::unless_too_hard;
 use crate::method::linear::lemke;
-use crate::method::local::{Misses, WithConditions};
+use crate::method::local::{Misses, WithConditions, near_by_pivots};
 use crate::method::presolve::{Forced, fix_forced};
 use crate::poly::Arithmetic;
 use crate::problem::{Problem, Statement};
@@ -22,9 +22,16 @@ pub(crate) fn find(
     attempts: u64,
     control: &Control,
 ) -> Result<Option<NearSolution>> {
-    let best =
-        best_point(statement.shared(), tolerance, attempts, control)?.filter(Misses::is_near);
-    Ok(best.map(|misses| NearSolution {
+    let in_doubles = statement.doubles().map_or(Ok(None), |doubles| {
+        control.check()?;
+        control.report(Stage::Locating, 0, None);
+        unless_too_hard(near_by_pivots(statement.outline(), doubles, tolerance, control))
+    })?;
+    let best = match in_doubles.filter(Misses::is_near) {
+        None => best_point(statement.shared(), tolerance, attempts, control)?,
+        found => found,
+    };
+    Ok(best.filter(Misses::is_near).map(|misses| NearSolution {
         residual: misses.residual(),
         coordinates: misses.point,
         printed: statement.printed_variables(),

@@ -11,7 +11,7 @@ use crate::answer::Solutions;
 use crate::answer::gate::{Claim, Evidence, Judge};
 use crate::answer::isolation::Isolation;
 use crate::error::unless_too_hard;
-use crate::interval::System;
+use crate::interval::{Certificate, System};
 use crate::method::local::{Guess, Located, Locator, Misses, Position};
 use crate::method::unique::{Reading, Theorem};
 use crate::poly::Arithmetic;
@@ -27,6 +27,8 @@ pub(crate) struct Repeater {
     first: usize,
     system: System,
     last: Option<Guess>,
+    /// Of the last point, if it is not a fraction.
+    root: Option<Arc<Certificate>>,
     /// What led to the last point from the one before, the parameters included.
     step: Vec<f64>,
     /// Once it has been looked for: a theorem that holds for all values.
@@ -41,6 +43,7 @@ impl Repeater {
             first: problem.shown() - count,
             system: System::of(problem),
             last: None,
+            root: None,
             step: Vec::new(),
             theorem: None,
         }
@@ -54,10 +57,6 @@ impl Repeater {
         control: &Control,
     ) -> Result<Option<Solutions>> {
         let fixed = self.set(values);
-        let judge =
-            Arc::new(Judge::with_system(Arc::clone(&self.problem), self.system.fixing(&fixed)));
-        let mut frame = Frame::new(Arc::clone(&self.problem), goal);
-        frame.judge = judge;
         if goal == Goal::All && self.theorem.is_none() {
             self.theorem =
                 Some(unless_too_hard(lasting_theorem(&self.problem, self.first, control))?);
@@ -66,6 +65,8 @@ impl Repeater {
         if goal == Goal::All && theorem.is_none() {
             return Ok(None);
         }
+        let judge = Judge::with_system(Arc::clone(&self.problem), self.system.fixing(&fixed));
+        let frame = Frame::judged_by(judge, Arc::clone(&self.problem), goal);
         let Some(located) = unless_too_hard(self.locate(frame.system(), control))? else {
             return Ok(None);
         };
@@ -83,9 +84,10 @@ impl Repeater {
             }
             findings.proof.close(duty, Evidence::Theorem(theorem.argument()));
         }
-        let point: Vec<f64> = match &located.position {
-            Position::Root(_, root) => root.centre.clone(),
-            Position::Rational(point) => point.iter().map(|x| f64::rounded(x, 0)).collect(),
+        let point: Vec<f64>;
+        (point, self.root) = match located.position {
+            Position::Root(_, root) => (root.centre.clone(), Some(root)),
+            Position::Rational(point) => (point.iter().map(|x| f64::rounded(x, 0)).collect(), None),
         };
         let before =
             self.last.iter().filter(|last| last.face == located.face).flat_map(|last| &last.point);
@@ -127,10 +129,8 @@ impl Repeater {
     }
 
     fn set(&mut self, values: &[Rational]) -> Vec<(usize, Rational)> {
-        let (problem, fixed) = (
-            Arc::make_mut(&mut self.problem),
-            Vec::from_iter((self.first..).zip(values.iter().cloned())),
-        );
+        let problem = Arc::make_mut(&mut self.problem);
+        let fixed = Vec::from_iter((self.first..).zip(values.iter().cloned()));
         fixed.iter().for_each(|(i, value)| problem.bounds[*i] = Bounds::fixed(value.clone()));
         self.last
             .iter()
@@ -159,7 +159,7 @@ impl Repeater {
     fn locate(&self, system: &Arc<System>, control: &Control) -> Result<Option<Located>> {
         if let Some(located) = self
             .predicted()
-            .map(|last| Located::stable(system, last, control))
+            .map(|last| Located::stable_after(self.root.as_deref(), system, last, control))
             .transpose()?
             .flatten()
         {

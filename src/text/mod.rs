@@ -22,7 +22,6 @@ pub(crate) use expression::{GRAMMAR, Scope, unclosed};
 pub(crate) use lexer::{Bracket, Kind, Lexer, Spacing, Token};
 
 pub(crate) use names::{Names, number_after, plain};
-pub(crate) use number::exact_double;
 pub use number::{Float, rational};
 pub(crate) use source::{Source, decode, decode_prefix, is_blank, is_line_end, quote};
 

@@ -2,10 +2,10 @@
 
 use malachite::Rational;
 use malachite::base::num::conversion::traits::FromSciString;
-use num_traits::float::FloatCore;
 
 use super::{Source, is_blank, quote};
 use crate::expr::{Budget, check_digits};
+use crate::poly::exact_double;
 use crate::{Error, Result, limits};
 
 /// What a float stands for.
@@ -44,18 +44,6 @@ impl Float {
             }
             Self::Decimal => rational(&format!("{value:e}")),
         }
-    }
-}
-
-/// A finite double. It is quicker than malachite's conversion, which cannot be inlined.
-#[inline]
-pub(crate) fn exact_double(value: f64) -> Rational {
-    let (mantissa, exponent, sign) = FloatCore::integer_decode(value);
-    let zeros = mantissa.trailing_zeros() % u64::BITS;
-    let whole = Rational::from((mantissa >> zeros) as i64 * i64::from(sign));
-    match i64::from(exponent) + i64::from(zeros) {
-        shift @ 0.. => whole << shift.unsigned_abs(),
-        shift => whole >> shift.unsigned_abs(),
     }
 }
 

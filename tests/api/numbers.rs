@@ -222,6 +222,12 @@ fn arrays_and_operators_take_what_people_have() {
     let problem = Pcp::linear_f64(&rows, [-1.0, -0.3], Float::Decimal).unwrap();
     assert_eq!(listed(&problem.solutions().unwrap()), ["(2, 1/10)"]);
     assert!(Pcp::linear_f64([[f64::NAN]], [0.0], Float::Binary).is_err());
+    assert!(Pcp::linear_f64([[1.0]], [f64::INFINITY], Float::Binary).is_err());
+    assert!(Pcp::linear_f64([&[1.0, 2.0, 3.0][..], &[4.0]], [0.0; 2], Float::Binary).is_err());
+    let endless = || std::iter::repeat(1.0);
+    assert!(Pcp::linear_f64([endless()], [0.0], Float::Binary).is_err());
+    assert!(Pcp::linear_f64(std::iter::repeat([0.0; 0]), [0.0], Float::Binary).is_err());
+    assert!(Pcp::linear_f64([[1.0]], endless(), Float::Binary).is_err());
     assert!(matches!(Pcp::sparse_linear([(0, 1, 1)], [0]), Err(Error::UnknownVariable { .. })));
 }
 
@@ -287,4 +293,29 @@ fn extreme_equilibria_are_the_pairs_of_vertices_that_are_equilibria() {
         [vec![1, 1, 1], vec![1, 2], vec![3], vec![4]].iter().all(|shape| shapes.contains(shape)),
         "{shapes:?}"
     );
+}
+
+#[test]
+fn a_problem_that_is_held_in_doubles_answers_as_its_fractions_do() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for size in [0, 1, 2, 5, 32, 33, 70] {
+        let mut entry = |on_diagonal: bool| match random.u8(..3) {
+            _ if on_diagonal => size as f64,
+            0 => 0.0,
+            _ => random.f64() - 0.5,
+        };
+        let m: Vec<Vec<_>> =
+            (0..size).map(|i| (0..size).map(|j| entry(i == j)).collect()).collect();
+        let q = Vec::from_iter((0..size).map(|_| entry(false)));
+        let exact =
+            Pcp::linear(Float::Binary.matrix(&m).unwrap(), Float::Binary.vector(&q).unwrap());
+        let mut pair = [Pcp::linear_f64(&m, &q, Float::Binary).unwrap(), exact.unwrap()];
+        // Before its fractions are made, and after.
+        for bounds in [polycp::Bounds::free(), polycp::Bounds::between(1, 2)] {
+            pair = pair.map(|pcp| if size > 0 { pcp.bounds(0, bounds.clone()) } else { pcp });
+            let [held, exact] = pair.each_ref().map(|pcp| pcp.near_solution().unwrap().unwrap());
+            assert_eq!(held, exact);
+            assert_eq!(pair[0].to_string(), pair[1].to_string());
+        }
+    }
 }

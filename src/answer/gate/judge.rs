@@ -75,7 +75,7 @@ impl Judge {
     }
 
     fn compiled(&self) -> &Compiled {
-        self.compiled.get_or_init(|| Compiled::new(System::of(&self.problem)))
+        self.compiled.get_or_init(|| Compiled::new(System::sharing(&self.problem)))
     }
 
     /// The point, if it is a solution on the face that it names. A root that has slipped onto another

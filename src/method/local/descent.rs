@@ -5,7 +5,7 @@
 
 use super::scaling::Scaling;
 use crate::interval::{Interval, Layout};
-use crate::matrix::{dot, largest};
+use crate::matrix::{dot, largest, solve_definite};
 use crate::{Control, Result};
 
 const STAGES: usize = 30;
@@ -231,24 +231,4 @@ impl Descent<'_> {
         }
         Ok(())
     }
-}
-
-/// Solves a dense symmetric system with `shift` added to its diagonal, if that is then positive definite.
-fn solve_definite(mut matrix: Vec<f64>, shift: f64, mut right: Vec<f64>) -> Option<Vec<f64>> {
-    let size = right.len();
-    for k in 0..size {
-        let (own, below) = matrix[k * size..].split_at_mut(size);
-        own[k] += shift;
-        (own[k] > 0.0).then_some(())?;
-        for (i, row) in (k + 1..).zip(below.chunks_exact_mut(size)).filter(|(i, _)| own[*i] != 0.0)
-        {
-            let factor = own[i] / own[k];
-            row[i..].iter_mut().zip(&own[i..]).for_each(|(entry, other)| *entry -= factor * other);
-            right[i] -= factor * right[k];
-        }
-    }
-    for (k, row) in matrix.chunks_exact(size.max(1)).enumerate().rev() {
-        right[k] = (right[k] - dot(&row[k + 1..], &right[k + 1..])) / row[k];
-    }
-    Some(right)
 }

@@ -183,8 +183,7 @@ impl FaceReduction<'_> {
     /// As many of `rows` as are independent to first order, each with an unknown that it determines.
     fn pivots(&self, rows: &[usize], negligible: f64) -> Result<Vec<(usize, usize)>> {
         let sizes: Vec<_> = (0..self.point.len()).map(|i| self.size(i)).collect();
-        let mut jacobian = self.system.pattern.clone();
-        self.system.jacobian(&self.point, &mut jacobian.values);
+        let jacobian = self.system.jacobian_matrix(&self.point);
         let mut is_wanted = vec![false; sizes.len()];
         rows.iter().for_each(|&i| is_wanted[i] = true);
         let mut scaled = Matrix::new(sizes.len());

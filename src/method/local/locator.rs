@@ -99,7 +99,11 @@ impl<'a> Locator<'a> {
         )
     }
 
-    fn with(problem: &'a Problem, layout: Arc<Layout>, operations: Vec<Operation>) -> Self {
+    pub(super) fn with(
+        problem: &'a Problem,
+        layout: Arc<Layout>,
+        operations: Vec<Operation>,
+    ) -> Self {
         let range = |range: &Bounds| Interval {
             low: range.lower().map_or(f64::NEG_INFINITY, |l| f64::rounded(l, 0)),
             high: range.upper().map_or(f64::INFINITY, |u| f64::rounded(u, 0)),
@@ -133,6 +137,11 @@ impl<'a> Locator<'a> {
         self
     }
 
+    /// Whether its first attempt is by pivots, which need nothing of the functions but their layout.
+    pub(super) fn starts_with_pivots(&self) -> bool {
+        matches!(self.plans[0].0, Plan::Pivots)
+    }
+
     pub(super) fn ordering(&self) -> &Ordering {
         self.ordering.get_or_init(|| Ordering::new(&self.layout.pattern))
     }
@@ -159,8 +168,7 @@ impl<'a> Locator<'a> {
         units: &[f64],
         own: impl Fn(usize) -> (f64, f64),
     ) -> Matrix {
-        let mut matrix = self.layout.pattern.clone();
-        self.layout.jacobian(point, &mut matrix.values);
+        let mut matrix = self.layout.jacobian_matrix(point);
         for i in 0..matrix.height() {
             let (by_variable, factor) = match i.checked_sub(self.ranges.len()) {
                 Some(k) => (1.0, -self.operations[k].slope(self.layout.value(i, point)) / units[i]),

@@ -16,7 +16,7 @@ mod smoothing;
 pub(crate) use derivative::derivatives;
 pub(crate) use improver::Improver;
 pub(crate) use locator::{Guess, Locator};
-pub(crate) use near::{Misses, WithConditions};
+pub(crate) use near::{Misses, WithConditions, near_by_pivots};
 #[cfg(feature = "serde")]
 pub(crate) use settle::settle;
 pub(crate) use settle::{Located, Position};

@@ -1,13 +1,15 @@
 //! Near solutions: points of doubles, each with a proved bound on how far its functions miss.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
+use super::pivots::PivotPath;
 use super::polish::{Condition, Steps};
 use super::{Guess, Locator};
 use crate::expr::{Helper, Operation};
-use crate::interval::Interval;
+use crate::interval::{Interval, Layout};
 use crate::matrix::largest;
-use crate::problem::{Demand, Problem};
+use crate::problem::{AffineDoubles, Demand, Problem};
 use crate::{Bounds, Control, Polynomial, Result, Side};
 
 /// A coordinate below one of these, in its unit, is tried at zero if the point misses as it is.
@@ -32,7 +34,7 @@ pub(crate) struct WithConditions<'a> {
 }
 
 pub(crate) struct NearFinder<'a> {
-    stated: &'a WithConditions<'a>,
+    conditions: &'a [Condition],
     locator: Locator<'a>,
     tolerance: f64,
 }
@@ -72,11 +74,28 @@ impl<'a> WithConditions<'a> {
 
     pub fn finder(&self, tolerance: f64) -> NearFinder<'_> {
         NearFinder {
-            stated: self,
+            conditions: &self.conditions,
             locator: Locator::along_graph(&self.problem).for_any_point(),
             tolerance,
         }
     }
+}
+
+/// The first attempt on the functions `doubles` with the bounds of `outline`, if that is by pivots and they end.
+pub(crate) fn near_by_pivots(
+    outline: &Problem,
+    doubles: &AffineDoubles,
+    tolerance: f64,
+    control: &Control,
+) -> Result<Option<Misses>> {
+    let layout = Arc::new(Layout::of_doubles(doubles, outline.bounds[..].into()));
+    let locator = Locator::with(outline, layout, Vec::new()).for_any_point();
+    if !locator.starts_with_pivots() {
+        return Ok(None);
+    }
+    let finder = NearFinder { conditions: &[], locator, tolerance };
+    let guess = PivotPath::new(&finder.locator).follow(control)?;
+    guess.map(|guess| finder.polished(guess, control)).transpose()
 }
 
 impl NearFinder<'_> {
@@ -90,7 +109,7 @@ impl NearFinder<'_> {
     pub fn from(&self, point: &[f64], control: &Control) -> Result<Misses> {
         let face =
             point.iter().zip(&self.locator.ranges).map(|(&x, range)| side_of(x, *range)).collect();
-        let units = vec![1.0; self.stated.problem.size()];
+        let units = vec![1.0; self.locator.layout.size()];
         self.polished(Guess { point: point.to_vec(), face, unclear: Vec::new(), units }, control)
     }
 
@@ -101,7 +120,7 @@ impl NearFinder<'_> {
             newton.chain(readings.iter().rev().map(|start| (Steps::LeastSquares, start)))
         {
             let (Guess { mut point, units, .. }, miss) =
-                self.locator.polish(start.clone(), steps, &self.stated.conditions, control)?;
+                self.locator.polish(start.clone(), steps, self.conditions, control)?;
             for size in ZERO_SIZES {
                 point
                     .iter_mut()
@@ -162,7 +181,7 @@ impl NearFinder<'_> {
                 Side::Upper => judged(i, value.high),
             }
         });
-        let conditions = self.stated.conditions.iter().map(|&(i, demand)| match demand {
+        let conditions = self.conditions.iter().map(|&(i, demand)| match demand {
             Demand::Zero => judged(i, exact[i].size()),
             Demand::Weak => judged(i, -exact[i].low),
             Demand::Strict => ((-exact[i].low).max(0.0), exact[i].low > leeway(i)),

@@ -29,7 +29,7 @@ pub(super) struct PivotPath<'a> {
 impl<'a> PivotPath<'a> {
     pub fn new(locator: &'a Locator<'a>) -> Self {
         let Locator { layout, ranges, .. } = locator;
-        let (size, mut matrix) = (ranges.len(), layout.pattern.clone());
+        let size = ranges.len();
         let start = |range: &Interval| match (range.low.is_finite(), range.high.is_finite()) {
             (true, _) => (Side::Lower, range.low),
             (_, true) => (Side::Upper, range.high),
@@ -37,17 +37,18 @@ impl<'a> PivotPath<'a> {
         };
         let (face, mut origin): (Vec<_>, Vec<_>) = ranges.iter().map(start).unzip();
         origin.resize(layout.size(), 0.0);
-        layout.jacobian(&origin, &mut matrix.values);
+        let matrix = layout.jacobian_matrix(&origin);
 
-        let rows = Vec::from_iter(
-            (0..size).map(|i| power_of_two(largest(matrix.row(i).map(|entry| entry.1))).recip()),
-        );
         let (mut tableau, mut columns) = (vec![0.0; size * (size + 1)], vec![0.0f64; size]);
+        let mut rows = Vec::with_capacity(size);
         for (i, row) in tableau.chunks_exact_mut(size + 1).enumerate() {
-            for (j, slope) in matrix.row(i) {
-                row[j] = slope * rows[i];
-                columns[j] = columns[j].max(row[j].abs());
+            matrix.row(i).for_each(|(j, slope)| row[j] = slope);
+            let unit = power_of_two(row.iter().copied().fold(0.0, larger_size)).recip();
+            for (entry, column) in row.iter_mut().zip(&mut columns) {
+                *entry *= unit;
+                *column = larger_size(*column, *entry);
             }
+            rows.push(unit);
         }
         columns.iter_mut().for_each(|column| *column = power_of_two(*column).recip());
         for (i, row) in tableau.chunks_exact_mut(size + 1).enumerate() {
@@ -160,6 +161,11 @@ impl<'a> PivotPath<'a> {
         self.units.resize(point.len(), 1.0);
         Guess { point, face: self.face, unclear: Vec::new(), units: self.units }
     }
+}
+
+/// It passes over a NaN, and so is a single instruction where `max` is several.
+fn larger_size(size: f64, x: f64) -> f64 {
+    if x.abs() > size { x.abs() } else { size }
 }
 
 /// The sign of a step from a side into the box, which is also that of a function there.

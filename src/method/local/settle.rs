@@ -8,7 +8,7 @@ use malachite::Rational;
 use super::polish::Steps;
 use super::{Guess, Locator, exact};
 use crate::answer::{Location, Sample};
-use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify};
+use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify, certify_after};
 use crate::method::FaceRoots;
 use crate::problem::{Face, support};
 use crate::real::Point;
@@ -144,6 +144,16 @@ fn other_side(system: &System, guess: &Guess, i: usize) -> Side {
 impl Located {
     /// The solution on the face of `guess`, if doubles show it to be stable.
     pub fn stable(system: &Arc<System>, guess: Guess, control: &Control) -> Result<Option<Self>> {
+        Self::stable_after(None, system, guess, control)
+    }
+
+    /// The same, sooner if there is an `earlier` root of the same functions with other fixed values.
+    pub fn stable_after(
+        earlier: Option<&Certificate>,
+        system: &Arc<System>,
+        guess: Guess,
+        control: &Control,
+    ) -> Result<Option<Self>> {
         let is_strict = |root: &Certificate| {
             let mut rows = (0..system.size()).filter(|&i| !system.bounds[i].is_fixed());
             rows.all(|i| {
@@ -151,7 +161,7 @@ impl Located {
             })
         };
         let root = if is_in_box(system, &guess) {
-            certify(system, guess.face, &guess.point, control)?
+            certify_after(earlier, system, guess.face, &guess.point, control)?
         } else {
             None
         };
