@@ -108,7 +108,7 @@ pub use certificate::Certificate;
 pub use control::{Cancellation, Control, Progress, Stage};
 pub use error::{Error, Interruption, ParseError, Result};
 pub use malachite::{Integer, Natural, Rational};
-pub use pcp::{Event, Method, Pcp, Prepared, Sweep};
+pub use pcp::{Branch, Event, Method, Pcp, Prepared, Sweep};
 pub use poly::{Polynomial, variables};
 pub use problem::{Bounds, Side};
 pub use real::Real;

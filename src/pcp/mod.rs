@@ -1,13 +1,14 @@
 //! The builder that most users never leave.
 
 mod answers;
+mod follower;
 mod parameters;
 mod prepared;
 mod representations;
 mod sweep;
 
 pub use prepared::Prepared;
-pub use sweep::{Event, Sweep};
+pub use sweep::{Branch, Event, Sweep};
 
 use std::fmt;
 use std::str::FromStr;

@@ -7,7 +7,7 @@ use malachite::Rational;
 use super::Pcp;
 use crate::error::unless_too_hard;
 use crate::method::local::derivatives;
-use crate::problem::Parameters;
+use crate::problem::{Parameters, Problem};
 use crate::{Bounds, Error, Real, Result, Solution};
 
 /// Parameters, which a file declares by lines like `param tax = 0.1`, and a model by
@@ -31,8 +31,26 @@ impl Pcp {
     /// # Errors
     /// If there is none of this name, or the file cannot be read with this value, as when it is a divisor and 0.
     pub fn set(&self, name: &str, value: impl Into<Rational>) -> Result<Self> {
+        self.set_all(&[(name.into(), value.into())])
+    }
+
+    /// [`set`](Self::set) for several at once, so that only the last combination has to make sense.
+    ///
+    /// ```
+    /// let pcp: polycp::Pcp = "param a = 0; param b = 1; x in [a, b]: x".parse()?;
+    /// assert!(pcp.set("a", 2).is_err());
+    /// let moved = pcp.set_all(&[("a".into(), 2.into()), ("b".into(), 3.into())])?;
+    /// assert_eq!(moved.solutions()?.points()[0].coordinates(), [2]);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `set`.
+    pub fn set_all(&self, changes: &[(String, Rational)]) -> Result<Self> {
         let mut values = self.values();
-        values[Parameters::place(self.statement.parameters.as_deref(), name)?] = value.into();
+        for (name, value) in changes {
+            values[Parameters::place(self.statement.parameters.as_deref(), name)?] = value.clone();
+        }
         self.with_values(&values)
     }
 
@@ -53,14 +71,21 @@ impl Pcp {
     /// # Errors
     /// If the solution has another size, or the work is interrupted.
     pub fn sensitivity(&self, solution: &Solution) -> Result<Vec<Option<Vec<Real>>>> {
-        let (control, values, size) = (self.start()?, self.values(), self.variables().len());
+        let (control, size) = (self.start()?, self.variables().len());
         Error::check_size("the length of the solution", size, solution.coordinates().len())?;
-        let by = |k: usize| {
+        let lifted = self.statement.by_parameter.get_or_init(|| self.with_each_lifted());
+        let by = |problem| unless_too_hard(derivatives(problem, solution, &control));
+        lifted.as_ref().map_err(Clone::clone)?.iter().map(by).collect()
+    }
+
+    fn with_each_lifted(&self) -> Result<Arc<[Problem]>> {
+        let (values, size) = (self.values(), self.variables().len());
+        let lifted = |k: usize| {
             let mut problem = (**self.statement.reread(&values, &[k])?.shared()).clone();
             problem.bounds[size] = Bounds::fixed(values[k].clone());
-            unless_too_hard(derivatives(&problem, solution, &control))
+            Ok(problem)
         };
-        (0..values.len()).map(by).collect()
+        (0..values.len()).map(lifted).collect()
     }
 
     pub(super) fn values(&self) -> Vec<Rational> {

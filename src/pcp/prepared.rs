@@ -69,11 +69,31 @@ impl Prepared {
 
     /// One solution. It is quickest if that is on the face of the last, and near it.
     pub fn any_solution(&mut self) -> Result<Option<Solution>> {
-        if let Some(mut found) = self.again(Goal::Any)? {
-            return Ok(found.points.pop());
+        self.point_again()?.map_or_else(|| self.point_afresh(), |point| Ok(Some(point)))
+    }
+
+    /// What the local solver finds from the last point, unless this problem cannot be solved in that way.
+    pub(super) fn solution_nearby(&mut self) -> Result<Option<Solution>> {
+        if self.repeater.is_some() { self.point_again() } else { self.point_afresh() }
+    }
+
+    /// [`any_solution`](Self::any_solution), but with no search where there is not even a near solution.
+    pub(super) fn solution_if_near(&mut self) -> Result<Option<Solution>> {
+        match self.solution_nearby()? {
+            None if self.repeater.is_some() && self.near_solution()?.is_some() => {
+                self.any_solution()
+            }
+            found => Ok(found),
         }
+    }
+
+    fn point_again(&mut self) -> Result<Option<Solution>> {
+        Ok(self.again(Goal::Any)?.and_then(|mut found| found.points.pop()))
+    }
+
+    fn point_afresh(&mut self) -> Result<Option<Solution>> {
         let found = self.to_pcp()?.any_solution()?;
-        self.go_on_from(found.as_ref().map(Solution::to_f64));
+        found.iter().for_each(|solution| self.go_on_from(&solution.to_f64()));
         Ok(found)
     }
 
@@ -91,7 +111,7 @@ impl Prepared {
             }));
         }
         let found = self.to_pcp()?.near_solution()?;
-        self.go_on_from(found.as_ref().map(|near| near.coordinates().to_vec()));
+        found.iter().for_each(|near| self.go_on_from(near.coordinates()));
         Ok(found)
     }
 
@@ -117,8 +137,9 @@ impl Prepared {
         found.map(|found| found.named_as(self.pcp.statement.shared()).consistent()).transpose()
     }
 
-    fn go_on_from(&mut self, point: Option<Vec<f64>>) {
-        self.repeater.iter_mut().zip(point).for_each(|(repeater, point)| repeater.start_at(&point));
+    /// The next solve starts here.
+    pub(super) fn go_on_from(&mut self, point: &[f64]) {
+        self.repeater.iter_mut().for_each(|repeater| repeater.start_at(point));
     }
 }
 

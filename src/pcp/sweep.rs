@@ -5,22 +5,20 @@ use std::time::Duration;
 use malachite::Rational;
 use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterval;
 
-use super::{Pcp, Prepared};
+use super::Pcp;
+use super::follower::{Change, Follower, distance};
 use crate::control::Settings;
 use crate::error::unless_too_hard;
 use crate::poly::Arithmetic;
 use crate::problem::Parameters;
 use crate::solve::events::{Changes, changes};
-use crate::{Bounds, Completeness, Control, Error, Real, Result, Side};
+use crate::{Bounds, Completeness, Control, Error, Real, Result};
 
 /// With no deadline and no demand for a proof, the whole picture gets this long.
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// The steps across the range, for drawing and along one branch.
 const STEPS: u32 = 128;
-
-/// The halvings that place a change of face on one branch.
-const BISECTIONS: usize = 24;
 
 /// The events in a range of one parameter, and the number of solutions between them. Where that is out of reach, it has one
 /// branch of solutions, and there may be others.
@@ -31,7 +29,7 @@ const BISECTIONS: usize = 24;
 /// assert_eq!(sweep.completeness(), polycp::Completeness::Proved);
 /// let values: Vec<_> = sweep.events().iter().map(|event| event.value().to_string()).collect();
 /// assert_eq!(values, ["0", "9/4"]);
-/// assert!(sweep.events()[0].is_exact());
+/// assert!(sweep.events()[0].is_exact() && !sweep.events()[0].breaks_branch());
 /// assert_eq!(sweep.counts(), [Some(1), Some(3), Some(1)]);
 /// assert_eq!(sweep.branches()?.len(), 1 + 3 + 1);
 /// # Ok::<(), polycp::Error>(())
@@ -53,10 +51,11 @@ pub struct Sweep {
 pub struct Event {
     value: Real,
     is_exact: bool,
+    breaks_branch: bool,
 }
 
-/// Values of the parameter, each with a solution there, in doubles.
-type Branch = Vec<(f64, Vec<f64>)>;
+/// Values of the parameter, each with a solution there, in doubles. [`Sweep`] has an example.
+pub type Branch = Vec<(f64, Vec<f64>)>;
 
 impl Pcp {
     /// What happens to the solutions as a parameter runs from `low` to `high`. [`Sweep`] has an example.
@@ -179,53 +178,26 @@ impl Sweep {
         });
         let Changes { events, counts, completeness } =
             changes(lifted.visible(), &self.ends, control)?;
-        self.events = events.into_iter().map(|value| Event { value, is_exact: true }).collect();
+        self.events = events
+            .into_iter()
+            .map(|value| Event { value, is_exact: true, breaks_branch: false })
+            .collect();
         (self.counts, self.completeness) = (counts, completeness);
         Ok(())
     }
 
-    /// Each solve starts from the last. A change of face between two steps is an event, and is placed by halving.
     fn follow(&mut self) -> Result<()> {
-        let (mut prepared, mut stretches) = (self.pcp.prepare()?, vec![Branch::new()]);
-        let solve = |prepared: &mut Prepared, value: &Rational| match prepared
-            .set(&self.name, value.clone())?
-            .any_solution()
-        {
-            Err(Error::Parse(_)) => Ok(None),
-            found => found,
+        let [low, high] = &self.ends;
+        let values = (0..=STEPS).map(|k| low + (high - low) * Rational::from_unsigneds(k, STEPS));
+        let follower = Follower { prepared: self.pcp.prepare()?, name: &self.name };
+        let (stretches, changes) = follower.follow(&Vec::from_iter(values))?;
+        let inside = changes.into_iter().filter(|change| !self.ends.contains(&change.near));
+        let event = |Change { near, breaks_branch }| Event {
+            value: near.into(),
+            is_exact: false,
+            breaks_branch,
         };
-        let mut last: Option<(Rational, Vec<Side>)> = None;
-        for value in (0..=STEPS).map(|k| {
-            &self.ends[0] + (&self.ends[1] - &self.ends[0]) * Rational::from_unsigneds(k, STEPS)
-        }) {
-            let Some(point) = solve(&mut prepared, &value)? else {
-                stretches.push(Branch::new());
-                last = None;
-                continue;
-            };
-            if let Some((mut before, face)) = last.take().filter(|last| last.1 != point.sides()) {
-                let mut after = value.clone();
-                for _ in 0..BISECTIONS {
-                    let middle = (&before + &after) >> 1u32;
-                    let is_before =
-                        solve(&mut prepared, &middle)?.is_some_and(|own| own.sides() == face);
-                    *if is_before { &mut before } else { &mut after } = middle;
-                }
-                let near = Rational::simplest_rational_in_closed_interval(&before, &after);
-                self.events.extend(
-                    (!self.ends.contains(&near))
-                        .then(|| Event { value: near.into(), is_exact: false }),
-                );
-                solve(&mut prepared, &value)?;
-            }
-            stretches
-                .last_mut()
-                .into_iter()
-                .for_each(|stretch| stretch.push((f64::rounded(&value, 0), point.to_f64())));
-            last = Some((value, point.sides().to_vec()));
-        }
-        self.events.dedup_by(|a, b| a.value == b.value);
-        stretches.retain(|stretch| !stretch.is_empty());
+        self.events = inside.map(event).collect();
         self.followed = Some(stretches);
         Ok(())
     }
@@ -237,17 +209,21 @@ impl Event {
         &self.value
     }
 
-    /// False for a change of face that was seen between two points of one branch.
+    /// False for what was seen while one branch was followed: a change of face, a jump, or the end of what could be found.
     pub fn is_exact(&self) -> bool {
         self.is_exact
+    }
+
+    /// Whether the one branch that was followed jumps, begins or ends here, as it does at a fold. False for an exact event.
+    pub fn breaks_branch(&self) -> bool {
+        self.breaks_branch
     }
 }
 
 /// Continues the `open` branches by the nearest of `points`, the nearest pair first. Gives those that end.
 fn joined(open: &mut Vec<Branch>, value: f64, points: Vec<Vec<f64>>) -> Vec<Branch> {
-    let distance = |branch: &Branch, point: &[f64]| {
-        branch.last().map_or(0.0, |last| last.1.iter().zip(point).map(|(a, b)| (a - b).abs()).sum())
-    };
+    let distance =
+        |branch: &Branch, point: &[f64]| branch.last().map_or(0.0, |last| distance(&last.1, point));
     let (mut ended, mut points) = (std::mem::take(open), points);
     while let Some((_, b, p)) = (0..ended.len())
         .flat_map(|b| (0..points.len()).map(move |p| (b, p)))

@@ -121,6 +121,17 @@ fn derivatives_agree_with_differences() {
 }
 
 #[test]
+fn derivatives_follow_a_later_change_of_the_bounds() {
+    let rate = |problem: &Pcp| {
+        let rates = problem.sensitivity(&problem.any_solution().unwrap().unwrap()).unwrap();
+        rates[0].as_ref().unwrap()[0].to_f64()
+    };
+    let problem = pcp("param t = 1; x: x - 3*t");
+    assert_eq!(rate(&problem), 3.0);
+    assert_eq!(rate(&problem.bounds(0, Bounds::between(0, 2))), 0.0);
+}
+
+#[test]
 fn a_corner_a_fold_and_a_tight_condition_have_no_derivative() {
     for text in [
         "param t = 0; x: x - t",
@@ -221,4 +232,27 @@ fn a_theorem_is_kept_only_if_the_parameter_has_no_part_in_it() {
         let set = kept.set("t", t * t * t + t - 1).unwrap().solutions().unwrap();
         assert_eq!(listed(&set), [format!("({t}, {})", t - 1)]);
     }
+}
+
+#[test]
+fn a_followed_branch_is_broken_where_it_jumps_or_ends() {
+    let follow = |text: &str, high: i32| {
+        let sweep = pcp(text).sweep("t", 0, high).unwrap();
+        assert!(sweep.events().iter().all(|event| event.breaks_branch()), "{text}");
+        let events = Vec::from_iter(sweep.events().iter().map(|event| event.value().to_f64()));
+        (events, sweep.branches().unwrap().len())
+    };
+    // An adiabatic reactor ignites where 8x(1 - x) = 1.
+    let x = 0.5 - 0.125f64.sqrt();
+    let ignition = 10.0 * x / (1.0 - x) * (-8.0 * x).exp();
+    for (text, high, event, stretches) in [
+        ("param t = 0; x in [0, 1]: x - t/10*(1 - x)*exp(8*x)", 1, ignition, 2),
+        ("param t = 0; x free: x - t*exp(x)", 1, (-1f64).exp(), 1),
+        ("param t = 0; x free: exp(x) - t + 1/3", 1, 1.0 / 3.0, 1),
+    ] {
+        let (events, count) = follow(text, high);
+        assert!(matches!(events[..], [own] if (own - event).abs() < 1e-5), "{text}: {events:?}");
+        assert_eq!(count, stretches, "{text}");
+    }
+    assert_eq!(follow("param t = 0; x free: x - tanh(900*(t - 1))", 3), (vec![], 1));
 }

@@ -54,7 +54,5 @@ pub fn with_parameters(bytes: &[u8], values: &[(String, Rational)]) -> Result<Op
     } else if Game::is_nfg(bytes) || NlFile::is_nl(bytes) {
         return Err(Error::Invalid("--set is for the `param` lines of a problem file".into()));
     }
-    let mut prepared = Pcp::from_bytes(bytes)?.prepare()?;
-    values.iter().try_for_each(|(name, value)| prepared.set(name, value.clone()).map(drop))?;
-    Ok(Some(prepared.to_pcp()?.to_string().into_bytes()))
+    Ok(Some(Pcp::from_bytes(bytes)?.set_all(values)?.to_string().into_bytes()))
 }

@@ -57,8 +57,11 @@ pub fn run(
 
 fn text(sweep: &Sweep, name: &str, values: Vec<String>) -> String {
     let Some((first, later)) = sweep.counts().split_first() else {
-        let changes =
-            values.iter().map(|value| format!("\n  its face changes near {name} = {value}"));
+        let changes = values.iter().zip(sweep.events()).map(|(value, event)| {
+            let what =
+                if event.breaks_branch() { "it jumps, begins or ends" } else { "its face changes" };
+            format!("\n  {what} near {name} = {value}")
+        });
         return "One branch of proved solutions was followed; there may be others".to_owned()
             + &changes.collect::<String>();
     };

@@ -1,15 +1,13 @@
 //! The branches of a sweep as SVG, with one panel for each of the first variables that move.
 
 use plotters::prelude::*;
-use polycp::Sweep;
+use polycp::{Branch, Sweep};
 
 use super::draw::{CURVES, Drawn, TEXT_SIZE, font, shortened, tick};
 
 const PANEL: (u32, u32) = (1200, 440);
 const PANELS: usize = 4;
 const EVENT: RGBColor = RGBColor(170, 170, 170);
-
-type Branch = Vec<(f64, Vec<f64>)>;
 
 pub fn svg(
     sweep: &Sweep,
