@@ -2,7 +2,6 @@
 //! `docs/proofs/certified-points.md` has the arguments.
 
 mod ball;
-mod certificate;
 mod elementary;
 mod float;
 mod inverse;
@@ -10,6 +9,7 @@ mod isolated;
 mod jacobian;
 mod layout;
 mod refinement;
+mod regular_root;
 mod scientific;
 mod series;
 mod signs;
@@ -18,10 +18,10 @@ mod system;
 mod tests;
 
 pub(crate) use ball::Ball;
-pub(crate) use certificate::{Certificate, DOUBLE_BITS, certify, certify_after};
 pub(crate) use float::Interval;
 pub(crate) use isolated::IsolatedRoot;
 pub(crate) use jacobian::{has_full_rank, newton_step};
 pub(crate) use layout::Layout;
+pub(crate) use regular_root::{DOUBLE_BITS, RegularRoot, certify, certify_after};
 pub(crate) use scientific::Scientific;
 pub(crate) use system::{ElementaryRow, System};

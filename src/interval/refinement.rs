@@ -7,7 +7,7 @@ use malachite::base::num::conversion::traits::{
 use malachite::base::rounding_modes::RoundingMode;
 use malachite::{Integer, Natural};
 
-use super::{Ball, Certificate, IsolatedRoot};
+use super::{Ball, IsolatedRoot, RegularRoot};
 use crate::{Control, Error, Result};
 
 /// Residuals get this many more bits than are asked of the root, since a load is about the 53rd
@@ -27,12 +27,12 @@ pub(super) struct Iterate {
 }
 
 impl Iterate {
-    pub fn new(root: &Certificate) -> Self {
+    pub fn new(root: &RegularRoot) -> Self {
         Self { point: root.support.iter().map(|&i| dyadic(root.centre[i], 0)).collect(), error: 0 }
     }
 
     /// With `bits` bits of each coordinate, or of its response where that is larger.
-    pub fn refined(mut self, root: &Certificate, bits: u64, control: &Control) -> Result<Self> {
+    pub fn refined(mut self, root: &RegularRoot, bits: u64, control: &Control) -> Result<Self> {
         let known = root
             .support
             .iter()
@@ -71,7 +71,7 @@ impl Iterate {
     }
 
     /// Balls around the root.
-    pub fn balls(&self, root: &Certificate, bits: u64) -> Vec<Ball> {
+    pub fn balls(&self, root: &RegularRoot, bits: u64) -> Vec<Ball> {
         let mut balls = self.whole(root, bits + 8);
         for (&i, response) in root.support.iter().zip(&root.bound.responses) {
             let spread = Ball::around(
@@ -85,7 +85,7 @@ impl Iterate {
     }
 
     /// The bound on the inverse holds only there.
-    fn is_in_region(&self, root: &Certificate) -> bool {
+    fn is_in_region(&self, root: &RegularRoot) -> bool {
         self.point
             .iter()
             .map(Ball::middle)
@@ -96,7 +96,7 @@ impl Iterate {
     /// Takes one step, unless it is not finite. `error` then belongs to the point before.
     fn step(
         &mut self,
-        root: &Certificate,
+        root: &RegularRoot,
         residuals: &[Ball],
         precision: u64,
         control: &Control,
@@ -113,7 +113,7 @@ impl Iterate {
     }
 
     /// The point with its variables at a bound.
-    fn whole(&self, root: &Certificate, precision: u64) -> Vec<Ball> {
+    fn whole(&self, root: &RegularRoot, precision: u64) -> Vec<Ball> {
         let mut inside = self.point.iter().cloned();
         let bounds =
             root.system.bounds.iter().zip(root.face()).map(|(range, &side)| range.value(side));

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::certificate::DOUBLE_BITS;
-use super::{Ball, Certificate, Interval, IsolatedRoot, System};
+use super::regular_root::DOUBLE_BITS;
+use super::{Ball, Interval, IsolatedRoot, RegularRoot, System};
 use crate::{Control, Polynomial, Result, Side};
 
 /// A sign that doubles leave open is examined at these precisions in turn.
@@ -23,7 +23,7 @@ pub(crate) struct Signs {
 
 impl System {
     /// Judges `root` as a point of `face`. It may have been certified on another system.
-    pub fn signs(&self, face: &[Side], root: &Certificate, control: &Control) -> Result<Signs> {
+    pub fn signs(&self, face: &[Side], root: &RegularRoot, control: &Control) -> Result<Signs> {
         let mut signs = Signs::default();
         for row in (0..self.size()).filter(|&row| !self.bounds[row].is_fixed()) {
             control.check_every(row)?;

@@ -11,7 +11,7 @@ use crate::answer::Solutions;
 use crate::answer::gate::{Claim, Evidence, Judge};
 use crate::answer::isolation::Isolation;
 use crate::error::unless_too_hard;
-use crate::interval::{Certificate, System};
+use crate::interval::{RegularRoot, System};
 use crate::method::local::{Guess, Located, Locator, Misses, Position};
 use crate::method::unique::{Reading, Theorem};
 use crate::poly::Arithmetic;
@@ -28,7 +28,7 @@ pub(crate) struct Repeater {
     system: System,
     last: Option<Guess>,
     /// Of the last point, if it is not a fraction.
-    root: Option<Arc<Certificate>>,
+    root: Option<Arc<RegularRoot>>,
     /// What led to the last point from the one before, the parameters included.
     step: Vec<f64>,
     /// Once it has been looked for: a theorem that holds for all values.

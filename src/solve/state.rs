@@ -8,7 +8,7 @@ use super::exploration::Exploration;
 use super::frame::Frame;
 use super::{Driver, Until};
 use crate::control::Random;
-use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify};
+use crate::interval::{Interval, IsolatedRoot, RegularRoot, System, certify};
 use crate::method::Floors;
 use crate::method::local::Improver;
 use crate::method::{Harvest, Pace, Zone};
@@ -287,7 +287,7 @@ fn root_in(
         return Ok(None);
     }
     let root = certify(system, face.clone(), &guess, control)?;
-    let holds_zone = |root: &Certificate| {
+    let holds_zone = |root: &RegularRoot| {
         support(&face).into_iter().all(|i| root.region[i].contains(zone.ranges[i]))
     };
     Ok(root.filter(holds_zone).map(|root| Arc::new(root) as _))

@@ -12,7 +12,7 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 
 use super::Guess;
 use super::settle::{Located, Position};
-use crate::interval::{Certificate, ElementaryRow, Interval, IsolatedRoot, System, certify};
+use crate::interval::{ElementaryRow, Interval, IsolatedRoot, RegularRoot, System, certify};
 use crate::matrix::{Echelon, Lu, Matrix, Ordering, Pivoting};
 use crate::problem::support;
 use crate::real::simple_guess;
@@ -234,7 +234,7 @@ impl FaceReduction<'_> {
     fn fix_rational_coordinates(
         &mut self,
         square: &System,
-        root: &Certificate,
+        root: &RegularRoot,
         surplus: &[usize],
     ) -> Result<bool> {
         let balls = root.enclose(GUESS_BITS, self.control)?;
@@ -278,7 +278,7 @@ impl FaceReduction<'_> {
     fn conclude(
         self,
         square: Arc<System>,
-        root: Certificate,
+        root: RegularRoot,
         surplus: &[usize],
     ) -> Result<Option<Located>> {
         if surplus.iter().any(|row| self.system.elementary.contains_key(row)) {

@@ -8,7 +8,7 @@ use malachite::Rational;
 use super::polish::Steps;
 use super::{Guess, Locator, exact};
 use crate::answer::{Location, Sample};
-use crate::interval::{Certificate, Interval, IsolatedRoot, System, certify, certify_after};
+use crate::interval::{Interval, IsolatedRoot, RegularRoot, System, certify, certify_after};
 use crate::method::FaceRoots;
 use crate::problem::{Face, support};
 use crate::real::Point;
@@ -40,7 +40,7 @@ pub(crate) struct Located {
 pub(crate) enum Position {
     Rational(Vec<Rational>),
     /// The root of a system in the same variables, in which more of them may be fixed.
-    Root(Arc<System>, Arc<Certificate>),
+    Root(Arc<System>, Arc<RegularRoot>),
 }
 
 impl Locator<'_> {
@@ -149,12 +149,12 @@ impl Located {
 
     /// The same, sooner if there is an `earlier` root of the same functions with other fixed values.
     pub fn stable_after(
-        earlier: Option<&Certificate>,
+        earlier: Option<&RegularRoot>,
         system: &Arc<System>,
         guess: Guess,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let is_strict = |root: &Certificate| {
+        let is_strict = |root: &RegularRoot| {
             let mut rows = (0..system.size()).filter(|&i| !system.bounds[i].is_fixed());
             rows.all(|i| {
                 system.sign_in_doubles(i, root.face(), &root.enclosure).is_some_and(Ordering::is_gt)
@@ -172,7 +172,7 @@ impl Located {
 
     fn regular(
         system: &Arc<System>,
-        root: Certificate,
+        root: RegularRoot,
         degenerate: Vec<usize>,
         control: &Control,
     ) -> Result<Self> {

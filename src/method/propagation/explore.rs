@@ -7,7 +7,7 @@ use super::infinity::confine;
 use super::ledger::SparseLedger;
 use super::network::{Network, Propagator};
 use super::relaxation::{MAX_COLUMNS, Relaxation};
-use crate::interval::{Certificate, Interval, System, certify};
+use crate::interval::{Interval, RegularRoot, System, certify};
 use crate::method::Zone;
 use crate::method::propagation::cell::permitted_values;
 use crate::problem::{Face, SideSet};
@@ -53,7 +53,7 @@ pub(crate) struct PlacedCell {
 #[derive(Default)]
 pub(super) struct Explored {
     /// Zeros of their faces' equations that account for a cell. They need not be solutions.
-    pub roots: Vec<Arc<Certificate>>,
+    pub roots: Vec<Arc<RegularRoot>>,
     pub unsettled: Vec<Face>,
     /// The work spent on cells of one face.
     pub charges: Vec<(Face, u64)>,
@@ -64,7 +64,7 @@ pub(super) struct SparseExplorer<'a> {
     ledger: &'a SparseLedger,
     propagator: Propagator<'a>,
     /// The last zero that was certified, which the next cells are likely to be near.
-    latest: Option<(Face, Arc<Certificate>)>,
+    latest: Option<(Face, Arc<RegularRoot>)>,
     found: Explored,
     control: &'a Control,
 }
@@ -191,7 +191,7 @@ impl<'a> SparseExplorer<'a> {
     fn is_explained(&mut self, cell: &SparseCell) -> Result<bool> {
         let Some(face) = cell.face().filter(|_| cell.is_bounded()) else { return Ok(false) };
         let inside = || (0..face.len()).filter(|&i| face[i] == Side::Inside);
-        let is_near = |(own, root): &(Face, Arc<Certificate>)| {
+        let is_near = |(own, root): &(Face, Arc<RegularRoot>)| {
             *own == face && inside().all(|i| root.region[i].meets(cell.ranges[i]))
         };
         if !self.latest.as_ref().is_some_and(is_near) {

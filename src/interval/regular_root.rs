@@ -48,7 +48,7 @@ const WELL_CONDITIONED: f64 = 1e-8;
 pub(crate) const DOUBLE_BITS: u64 = 60;
 
 /// A regular zero of a face's equations. Its signs are for [`System::signs`] to judge.
-pub(crate) struct Certificate {
+pub(crate) struct RegularRoot {
     pub(super) system: Arc<System>,
     face: Face,
     pub(super) support: Vec<usize>,
@@ -89,19 +89,19 @@ pub(crate) fn certify(
     face: Face,
     guess: &[f64],
     control: &Control,
-) -> Result<Option<Certificate>> {
+) -> Result<Option<RegularRoot>> {
     certify_after(None, system, face, guess, control)
 }
 
 /// [`certify`], which may have the `earlier` root of the same functions with other fixed values. If that is on the same
 /// face, it lends its units and pivots. Nothing that was proved of it is used.
 pub(crate) fn certify_after(
-    earlier: Option<&Certificate>,
+    earlier: Option<&RegularRoot>,
     system: &Arc<System>,
     face: Face,
     guess: &[f64],
     control: &Control,
-) -> Result<Option<Certificate>> {
+) -> Result<Option<RegularRoot>> {
     let support = support(&face);
     let lent = earlier.filter(|root| root.face == face).map(|root| &root.solver);
     let mut places = vec![None; face.len()];
@@ -174,7 +174,7 @@ pub(crate) fn certify_after(
     let whole_face = || pinned.iter().map(|bound| bound.unwrap_or(Interval::ALL)).collect();
     let is_well_conditioned = is_within(&bound, 0.5 * WELL_CONDITIONED) && !solver.is_iterative();
     let responses = Vec::from_iter(bound.responses.iter().map(|v| 2.0 * v));
-    let mut root = Certificate {
+    let mut root = RegularRoot {
         is_well_conditioned,
         enclosure: around(&responses, 1.0),
         region: wide.unwrap_or_else(whole_face),
@@ -350,7 +350,7 @@ impl FaceSystem<'_> {
     }
 }
 
-impl IsolatedRoot for Certificate {
+impl IsolatedRoot for RegularRoot {
     fn face(&self) -> &Face {
         &self.face
     }
