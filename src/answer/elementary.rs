@@ -8,6 +8,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::square::{DENSE_UNKNOWNS, Square, renumber};
 use super::{Certified, FaceAlgebra};
+use crate::collecting::Collect;
 use crate::interval::{Ball, Interval, IsolatedRoot, System};
 use crate::problem::Face;
 use crate::real::{Effort, Images, NUMERIC_BITS, Point, Real, simple_guess};
@@ -53,7 +54,7 @@ impl ElementaryFace {
                     .map(Polynomial::variable)
                     .sum()
             });
-            Square::new(unknowns.clone(), sums.collect())
+            Square::new(unknowns.clone(), sums.collect_vec())
         })
     }
 }
@@ -146,7 +147,7 @@ impl Point for ElementaryRoot {
         let Some((unknowns, places)) = self.face.pattern().part(function.occurring(), most) else {
             return Ok(None);
         };
-        let rows = Vec::from_iter(places.iter().map(|&k| algebra.square().unknowns[k]));
+        let rows = places.iter().map(|&k| algebra.square().unknowns[k]).collect_vec();
         if rows.iter().any(|row| self.face.system.elementary.contains_key(row)) {
             return self.at_fractions(&function, &unknowns, &rows, control);
         }

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Certified;
 use super::square::Square;
+use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::interval::{IsolatedRoot, System};
 use crate::matrix::Echelon;
@@ -77,7 +78,8 @@ impl FaceAlgebra {
     pub fn square(&self) -> &Square {
         self.square.get_or_init(|| {
             let unknowns = support(&self.face);
-            let equations = unknowns.iter().map(|&i| self.restrict(&self.functions[i])).collect();
+            let equations =
+                unknowns.iter().map(|&i| self.restrict(&self.functions[i])).collect_vec();
             Square::new(unknowns, equations)
         })
     }
@@ -137,14 +139,14 @@ impl FaceAlgebra {
             }
             found => found,
         };
-        Ok(Roots::new(found?.points, control)?.into_points().map(Arc::new).collect())
+        Ok(Roots::new(found?.points, control)?.into_points().map(Arc::new).collect_vec())
     }
 }
 
 /// The Jacobian determinant up to sign, by Bareiss's elimination.
 fn jacobian(system: &[Polynomial], control: &Control) -> Result<Polynomial> {
-    let gradient = |f: &Polynomial| (0..system.len()).map(|i| f.derivative(i)).collect();
-    let mut rows: Vec<Vec<_>> = system.iter().map(gradient).collect();
+    let gradient = |f: &Polynomial| (0..system.len()).map(|i| f.derivative(i)).collect_vec();
+    let mut rows: Vec<Vec<_>> = system.iter().map(gradient).collect_vec();
     let mut previous = Polynomial::constant(1);
     for column in 0..system.len() {
         let Some(k) = rows.iter().position(|row| !row[column].is_zero()) else {

@@ -7,6 +7,7 @@ use malachite::Rational;
 use super::display::number;
 use super::{Completeness, Solution, Solutions, Status};
 use crate::Real;
+use crate::collecting::Collect;
 use crate::problem::Sense;
 
 /// Proved bounds on the best value of an objective over all solutions, and the best solutions that were found.
@@ -145,9 +146,11 @@ impl fmt::Display for Optimum {
                 write!(f, "Undecided{reason}: the {limit} is between {lower} and {upper}")
             }
         }?;
-        let values = Vec::from_iter(
-            self.attained.iter().flat_map(|value| self.points().iter().map(|_| value.clone())),
-        );
+        let values = self
+            .attained
+            .iter()
+            .flat_map(|value| self.points().iter().map(|_| value.clone()))
+            .collect_vec();
         self.solutions.write_points(f, Some(("objective", &values)))?;
         if self.solutions.status() == Status::Infinite {
             self.solutions.write_rest(f)?;

@@ -8,6 +8,7 @@ use malachite::base::rounding_modes::RoundingMode;
 use malachite::{Integer, Natural};
 
 use super::{Ball, IsolatedRoot, RegularRoot};
+use crate::collecting::Collect;
 use crate::{Control, Error, Result};
 
 /// Residuals get this many more bits than are asked of the root, since a load is about the 53rd
@@ -28,7 +29,10 @@ pub(super) struct Iterate {
 
 impl Iterate {
     pub fn new(root: &RegularRoot) -> Self {
-        Self { point: root.support.iter().map(|&i| dyadic(root.centre[i], 0)).collect(), error: 0 }
+        Self {
+            point: root.support.iter().map(|&i| dyadic(root.centre[i], 0)).collect_vec(),
+            error: 0,
+        }
     }
 
     /// With `bits` bits of each coordinate, or of its response where that is larger.
@@ -121,7 +125,7 @@ impl Iterate {
             .filter_map(|bound| {
                 bound.map(|b| Ball::rational(b, precision)).or_else(|| inside.next())
             })
-            .collect()
+            .collect_vec()
     }
 }
 

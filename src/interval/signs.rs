@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::regular_root::DOUBLE_BITS;
 use super::{Ball, Interval, IsolatedRoot, RegularRoot, System};
+use crate::collecting::Collect;
 use crate::{Control, Polynomial, Result, Side};
 
 /// A sign that doubles leave open is examined at these precisions in turn.
@@ -56,7 +57,7 @@ impl System {
                     .map(|l| &x - l)
                     .into_iter()
                     .chain(range.upper().map(|u| u - &x))
-                    .collect()
+                    .collect_vec()
             }
             Side::Upper => vec![-&self.functions[row]],
             _ => vec![self.functions[row].clone()],

@@ -6,6 +6,7 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use super::{Ball, Layout};
+use crate::collecting::Collect;
 use crate::expr::Elementary;
 use crate::problem::{Functions, Problem};
 use crate::{Bounds, Polynomial};
@@ -124,7 +125,7 @@ impl ElementaryRow {
                 },
             )
         };
-        problem.elementary.iter().map(row).collect()
+        problem.elementary.iter().map(row).collect_ordered()
     }
 
     pub fn map(&self, change: impl Fn(&Polynomial) -> Polynomial) -> Self {

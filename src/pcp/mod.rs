@@ -14,6 +14,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use crate::collecting::Collect;
 use crate::control::{Settings, settings_methods};
 use crate::expr::{Helper, Sharing};
 use crate::limits::{self, Limit};
@@ -75,7 +76,7 @@ impl Pcp {
     /// # Ok::<(), polycp::Error>(())
     /// ```
     pub fn new(functions: impl IntoIterator<Item = Polynomial>) -> Self {
-        Self::stated(Statement::plain(Problem::new(functions.into_iter().collect())))
+        Self::stated(Statement::plain(Problem::new(functions.into_iter().collect_vec())))
     }
 
     /// Reads a problem file in UTF-8, UTF-16 or Windows-1252, or an [`.nl` file](crate::model::NlFile).
@@ -124,7 +125,7 @@ impl Pcp {
     /// ```
     #[must_use]
     pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let names: Vec<String> = names.into_iter().map(Into::into).collect_vec();
         let checked = Error::check_size("the number of names", self.variables().len(), names.len());
         match checked.and_then(|()| crate::text::check_names(&names)) {
             Ok(()) => {
@@ -265,7 +266,7 @@ impl Pcp {
     #[must_use]
     pub fn starting_point(mut self, point: impl IntoIterator<Item = f64>) -> Self {
         let size = self.variables().len();
-        let point: Vec<f64> = point.into_iter().take(size + 1).collect();
+        let point: Vec<f64> = point.into_iter().take(size + 1).collect_vec();
         let flaw = match point.iter().find(|x| !x.is_finite()) {
             Some(x) => Some(Error::Invalid(format!("{x} in the starting point is not finite"))),
             None => Error::check_size("the length of the starting point", size, point.len()).err(),

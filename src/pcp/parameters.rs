@@ -5,6 +5,7 @@ use std::sync::Arc;
 use malachite::Rational;
 
 use super::Pcp;
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::method::local::derivatives;
 use crate::problem::{Parameters, Problem};
@@ -75,7 +76,7 @@ impl Pcp {
         Error::check_size("the length of the solution", size, solution.coordinates().len())?;
         let lifted = self.statement.by_parameter.get_or_init(|| self.with_each_lifted());
         let by = |problem| unless_too_hard(derivatives(problem, solution, &control));
-        lifted.as_ref().map_err(Clone::clone)?.iter().map(by).collect()
+        lifted.as_ref().map_err(Clone::clone)?.iter().map(by).try_collect_vec()
     }
 
     fn with_each_lifted(&self) -> Result<Arc<[Problem]>> {
@@ -89,7 +90,7 @@ impl Pcp {
     }
 
     pub(super) fn values(&self) -> Vec<Rational> {
-        self.parameters().iter().map(|own| own.1.clone()).collect()
+        self.parameters().iter().map(|own| own.1.clone()).collect_vec()
     }
 
     pub(super) fn with_values(&self, values: &[Rational]) -> Result<Self> {

@@ -5,6 +5,7 @@ use std::fmt;
 use malachite::Rational;
 
 use super::Pcp;
+use crate::collecting::Collect;
 use crate::problem::{Goal, Parameters};
 use crate::solve::Repeater;
 use crate::{NearSolution, Result, Solution, Solutions};
@@ -43,7 +44,7 @@ impl Pcp {
         let (values, is_automatic) = (self.values(), self.method == super::Method::Automatic);
         let lifted = self
             .statement
-            .reread(&values, &Vec::from_iter(0..values.len()))
+            .reread(&values, &(0..values.len()).collect_vec())
             .ok()
             .filter(|_| is_automatic);
         Ok(Prepared {

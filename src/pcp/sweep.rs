@@ -7,6 +7,7 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 
 use super::Pcp;
 use super::follower::{Change, Follower, distance};
+use crate::collecting::Collect;
 use crate::control::Settings;
 use crate::error::unless_too_hard;
 use crate::poly::Arithmetic;
@@ -129,12 +130,11 @@ impl Sweep {
             return Ok(followed.clone());
         }
         let [low, high] = self.ends.each_ref().map(|end| f64::rounded(end, 0));
-        let cuts = Vec::from_iter(
-            [low]
-                .into_iter()
-                .chain(self.events.iter().map(|event| event.value.to_f64()))
-                .chain([high]),
-        );
+        let cuts = [low]
+            .into_iter()
+            .chain(self.events.iter().map(|event| event.value.to_f64()))
+            .chain([high])
+            .collect_vec();
         let mut branches = Vec::new();
         for stretch in cuts.windows(2) {
             let (count, mut open) = (
@@ -166,7 +166,7 @@ impl Sweep {
             let found = pcp.solutions()?;
             found.stopped_by().cloned().map_or(Ok(Some(found)), Err)
         });
-        Ok(unless_too_hard(whole)?.into_iter().flatten().map(|point| point.to_f64()).collect())
+        Ok(unless_too_hard(whole)?.into_iter().flatten().map(|point| point.to_f64()).collect_vec())
     }
 
     /// The whole picture.
@@ -181,7 +181,7 @@ impl Sweep {
         self.events = events
             .into_iter()
             .map(|value| Event { value, is_exact: true, breaks_branch: false })
-            .collect();
+            .collect_vec();
         (self.counts, self.completeness) = (counts, completeness);
         Ok(())
     }
@@ -190,14 +190,14 @@ impl Sweep {
         let [low, high] = &self.ends;
         let values = (0..=STEPS).map(|k| low + (high - low) * Rational::from_unsigneds(k, STEPS));
         let follower = Follower { prepared: self.pcp.prepare()?, name: &self.name };
-        let (stretches, changes) = follower.follow(&Vec::from_iter(values))?;
+        let (stretches, changes) = follower.follow(&values.collect_vec())?;
         let inside = changes.into_iter().filter(|change| !self.ends.contains(&change.near));
         let event = |Change { near, breaks_branch }| Event {
             value: near.into(),
             is_exact: false,
             breaks_branch,
         };
-        self.events = inside.map(event).collect();
+        self.events = inside.map(event).collect_vec();
         self.followed = Some(stretches);
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Problem;
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::expr::Helper;
 
 /// Some variables whose functions and side conditions involve no others.
@@ -30,7 +31,7 @@ impl Problem {
             || (0..self.shown()).all(|i| classes.first(i) == 0)
         {
             return vec![Block {
-                variables: (0..self.size()).collect(),
+                variables: (0..self.size()).collect_vec(),
                 problem: Arc::clone(self),
             }];
         }
@@ -53,14 +54,15 @@ impl Problem {
             let (shown, helpers) =
                 variables.split_at(variables.partition_point(|&i| i < self.shown()));
             problem.names = self.names_of(variables);
-            problem.functions = variables.iter().map(|&i| localize(&self.functions[i])).collect();
-            problem.bounds = variables.iter().map(|&i| self.bounds[i].clone()).collect();
+            problem.functions =
+                variables.iter().map(|&i| localize(&self.functions[i])).collect_vec();
+            problem.bounds = variables.iter().map(|&i| self.bounds[i].clone()).collect_vec();
             (problem.helpers, problem.elementary) = (helpers.len(), self.elementary_of(variables));
             let definitions = helpers.iter().filter_map(|i| self.definitions.get(i - self.shown()));
             problem.definitions = definitions
                 .map(|d| Helper { operation: d.operation.clone(), argument: localize(&d.argument) })
-                .collect();
-            problem.start = self.start.as_ref().map(|x| shown.iter().map(|&i| x[i]).collect());
+                .collect_vec();
+            problem.start = self.start.as_ref().map(|x| shown.iter().map(|&i| x[i]).collect_vec());
         }
         for (kind, conditions) in self.selection.lists().into_iter().enumerate() {
             for condition in conditions {
@@ -71,11 +73,11 @@ impl Problem {
         blocks
             .into_iter()
             .map(|(variables, problem)| Block { variables, problem: Arc::new(problem) })
-            .collect()
+            .collect_vec()
     }
 
     fn classes(&self, linked: &[Polynomial]) -> Classes {
-        let mut classes = Classes((0..self.size()).collect());
+        let mut classes = Classes((0..self.size()).collect_vec());
         for (i, function) in self.functions.iter().enumerate() {
             occurrences(function).for_each(|j| classes.join(i, j));
             // One function of a dense problem joins all variables.

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Bounds, Conditions, Face, Problem};
+use crate::collecting::Collect;
 use crate::order::Monomial;
 use crate::{Polynomial, Rational, Side};
 
@@ -31,7 +32,7 @@ impl Problem {
         let strides = players.iter().scan(players.len(), |stride, own| {
             Some(std::mem::replace(stride, *stride * own.len()))
         });
-        let game = Payoffs { strides: strides.collect(), players, table };
+        let game = Payoffs { strides: strides.collect_vec(), players, table };
         let blank = Self::new(vec![Polynomial::default(); names.len()]);
         Self { names, game: Some(Arc::new(game)), ..blank }
     }
@@ -54,7 +55,7 @@ impl Payoffs {
             let played = self.played(k, face).zip(self.utilities(k, self.played(k, face), face));
             played.map(|(i, utility)| Polynomial::variable(i) * utility).sum()
         };
-        (0..self.players.len()).map(payoff).collect()
+        (0..self.players.len()).map(payoff).collect_vec()
     }
 
     /// The function of each variable on a face.
@@ -64,7 +65,7 @@ impl Payoffs {
                 .into_iter()
                 .map(move |utility| &payoff - utility)
         });
-        own.collect()
+        own.collect_vec()
     }
 
     /// Whether some player has no strategy, or one that is worse than another against every mixture
@@ -114,7 +115,8 @@ impl Payoffs {
         // With this sign, a zero-sum game is monotone.
         let total =
             |own: &Range<usize>| 1 - own.clone().map(Polynomial::variable).sum::<Polynomial>();
-        let mut problem = Problem::new(shortfalls.chain(self.players.iter().map(total)).collect());
+        let mut problem =
+            Problem::new(shortfalls.chain(self.players.iter().map(total)).collect_vec());
         problem.bounds[size..].fill(Bounds::free());
         problem
     }
@@ -141,7 +143,7 @@ impl Payoffs {
                 let longer = self
                     .played(other, face)
                     .flat_map(|i| known.iter().map(move |profile| (profile, i)));
-                longer.map(|(profile, i)| choose(profile, other, i)).collect()
+                longer.map(|(profile, i)| choose(profile, other, i)).collect_vec()
             },
         )
     }
@@ -167,6 +169,6 @@ impl Payoffs {
             };
             Polynomial::from_terms(profiles.iter().map(term))
         };
-        strategies.map(utility).collect()
+        strategies.map(utility).collect_vec()
     }
 }

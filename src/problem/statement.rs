@@ -6,6 +6,7 @@ use super::{AffineDoubles, Parameters};
 use super::{Objective, Sense};
 use super::{Problem, Relation};
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::expr::{Graph, Refusal, Sharing};
 use crate::expr::{Helper, Operation};
 use crate::{Error, Result, limits};
@@ -155,7 +156,7 @@ impl Statement {
             .cloned()
             .enumerate()
             .filter(|(i, _)| self.origin.added.binary_search(i).is_err())
-            .collect()
+            .collect_vec()
     }
 
     /// The view that keeps sums where that pays.
@@ -194,7 +195,7 @@ impl Statement {
 impl Problem {
     /// The functions, and then the side conditions.
     pub fn rows(&self) -> Vec<&Polynomial> {
-        self.functions.iter().chain(self.selection.lists().into_iter().flatten()).collect()
+        self.functions.iter().chain(self.selection.lists().into_iter().flatten()).collect_vec()
     }
 
     fn view(&self, graph: &Graph, sharing: Sharing) -> Result<Arc<Self>, Refusal> {
@@ -209,12 +210,12 @@ impl Problem {
         last: Option<&Polynomial>,
     ) -> Result<Self, Refusal> {
         let (conditions, rows) =
-            (self.selection.lists(), Vec::from_iter(self.rows().into_iter().chain(last)));
+            (self.selection.lists(), self.rows().into_iter().chain(last).collect_vec());
         let (mut helpers, rows) = graph.view(&rows, sharing)?;
         let mut rows = rows.into_iter();
         let mut view = Self {
             names: self.names.clone(),
-            functions: rows.by_ref().take(self.size()).collect(),
+            functions: rows.by_ref().take(self.size()).collect_vec(),
             bounds: self.bounds.clone(),
             start: self.start.clone(),
             ..Self::default()

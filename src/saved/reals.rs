@@ -13,6 +13,7 @@ use super::numbers::{
 };
 use super::{invalid, require};
 use crate::answer::{Certified, Edge, FaceAlgebra};
+use crate::collecting::Collect;
 use crate::poly::integer;
 use crate::problem::{Face, Problem};
 use crate::real::{Point, address, isolate, roots_with};
@@ -161,7 +162,7 @@ impl<'a> Writer<'a> {
                 .is_some_and(|own| own == equations);
             self.tables.systems.push(match is_face {
                 true => PlainSystem::Face(letters(face.iter().copied())),
-                false => PlainSystem::Equations(equations.iter().map(terms).collect()),
+                false => PlainSystem::Equations(equations.iter().map(terms).collect_vec()),
             });
             (self.tables.systems.len() - 1, Arc::new(FaceAlgebra::free(equations)))
         });
@@ -169,7 +170,7 @@ impl<'a> Writer<'a> {
         let plain = |edge: &Edge| (edge.middle.to_string(), edge.exponent);
         Ok(found.map(|(edges, _)| PlainRoot::Certified {
             system: *system,
-            edges: edges.iter().map(plain).collect(),
+            edges: edges.iter().map(plain).collect_vec(),
         }))
     }
 
@@ -181,7 +182,7 @@ impl<'a> Writer<'a> {
                 self.tables.parametrizations.push(PlainParametrization {
                     w: plain(&points.w),
                     denominator: plain(&points.denominator),
-                    numerators: points.numerators.iter().map(plain).collect(),
+                    numerators: points.numerators.iter().map(plain).collect_vec(),
                 });
                 self.tables.parametrizations.len() - 1
             });
@@ -214,10 +215,10 @@ pub(super) struct CheckedTables {
 impl CheckedTables {
     pub fn new(tables: &Tables, faces: Option<SharedProblem>, control: &Control) -> Result<Self> {
         let systems = tables.systems.iter().map(|system| read_system(system, faces.as_ref()));
-        let systems: Vec<_> = systems.collect::<Result<_>>()?;
+        let systems = systems.try_collect_vec()?;
         let parametrizations =
             tables.parametrizations.iter().map(|plain| read_points(plain, control));
-        let parametrizations: Vec<_> = parametrizations.collect::<Result<_>>()?;
+        let parametrizations = parametrizations.try_collect_vec()?;
         let root = |root: &PlainRoot| -> Result<(Arc<dyn Point>, usize)> {
             match root {
                 PlainRoot::Certified { system, edges } => {
@@ -235,11 +236,11 @@ impl CheckedTables {
         };
         let real_roots = |coefficients: &Vec<String>| {
             let roots = isolate(&square_free(coefficients)?, control)?;
-            Ok(roots.into_iter().map(Arc::new).map(Real::root).collect())
+            Ok(roots.into_iter().map(Arc::new).map(Real::root).collect_vec())
         };
         Ok(Self {
-            polynomials: tables.polynomials.iter().map(real_roots).collect::<Result<_>>()?,
-            roots: tables.roots.iter().map(root).collect::<Result<_>>()?,
+            polynomials: tables.polynomials.iter().map(real_roots).try_collect_vec()?,
+            roots: tables.roots.iter().map(root).try_collect_vec()?,
         })
     }
 
@@ -292,7 +293,7 @@ fn read_box(
         require(exponent.unsigned_abs() <= LARGEST_EXPONENT, "a box is out of range")?;
         Ok(Edge { middle: number(middle)?, exponent: *exponent })
     };
-    let edges: Vec<_> = edges.iter().map(edge).collect::<Result<_>>()?;
+    let edges = edges.iter().map(edge).try_collect_vec()?;
     system.certify(&edges, control)?.ok_or_else(|| invalid("no root is certified in a box"))
 }
 
@@ -303,8 +304,7 @@ fn read_points(
     let (w, denominator) = (square_free(&plain.w)?, integer_polynomial(&plain.denominator)?);
     let is_defined = denominator.len() > 0 && integer::degree(&integer::gcd(&w, &denominator)) == 0;
     require(is_defined, "a denominator is zero at a root")?;
-    let numerators =
-        plain.numerators.iter().map(|p| integer_polynomial(p)).collect::<Result<_>>()?;
+    let numerators = plain.numerators.iter().map(|p| integer_polynomial(p)).try_collect_vec()?;
     let roots = Roots::new(Parametrization::new(w, denominator, numerators), control)?;
-    Ok(roots.into_points().map(Arc::new).collect())
+    Ok(roots.into_points().map(Arc::new).collect_vec())
 }

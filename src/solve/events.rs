@@ -7,6 +7,7 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 
 use super::{Solver, face, strategy};
 use crate::answer::{Completeness, Solutions};
+use crate::collecting::Collect;
 use crate::method::region::{OnFace, Simplified};
 use crate::problem::{Conditions, Face, Goal, Problem, Relation, faces};
 use crate::real::{roots_with, sort};
@@ -57,7 +58,7 @@ pub(crate) fn changes(
     let ends = ends.clone().map(Real::from);
     let candidates = survey.candidates(&ends)?;
     let values = candidates.iter().map(|candidate| &candidate.value);
-    let cuts = Vec::from_iter([&ends[0]].into_iter().chain(values).chain([&ends[1]]));
+    let cuts = [&ends[0]].into_iter().chain(values).chain([&ends[1]]).collect_vec();
     let mut stretches = Vec::new();
     for pair in cuts.windows(2) {
         let sample = between(pair[0], pair[1], control)?;
@@ -130,7 +131,7 @@ impl<'a> Survey<'a> {
         faces.dedup();
         let on_faces =
             parallel::try_map(&faces, |face| self.on_face(&self.problem.conditions(face.clone())))?;
-        let (all, control) = (Vec::from_iter(on_faces.into_iter().flatten()), self.control);
+        let (all, control) = (on_faces.into_iter().flatten().collect_vec(), self.control);
         let mut kept = Vec::<Candidate>::new();
         for (k, repeats) in sort(&all, |own| std::slice::from_ref(&own.value), control)? {
             let Candidate { value, is_special } = &all[k];
@@ -152,9 +153,14 @@ impl<'a> Survey<'a> {
         } else if strategy::is_linear(self.problem) {
             let set = self.solutions(self.problem.clone())?;
             let of_pieces = set.pieces().iter().map(|piece| piece.sides().to_vec());
-            return Ok(set.points().iter().map(|x| x.sides().to_vec()).chain(of_pieces).collect());
+            return Ok(set
+                .points()
+                .iter()
+                .map(|x| x.sides().to_vec())
+                .chain(of_pieces)
+                .collect_vec());
         }
-        let all = Vec::from_iter(faces(&self.problem.bounds).take(3 * MAX_FACES + 1));
+        let all = faces(&self.problem.bounds).take(3 * MAX_FACES + 1).collect_vec();
         limits::FACES.with_maximum(3 * MAX_FACES as u64).check(all.len()).map(|()| all)
     }
 
@@ -190,20 +196,20 @@ impl<'a> Survey<'a> {
         self.rely_on(is_probable, stopped_by)?;
         let isolated = samples.iter().filter(|sample| sample.dimension == 0);
         let values = isolated.map(|sample| sample.coordinates[self.parameter].clone());
-        Ok(values.map(|value| Candidate { value, is_special: true }).collect())
+        Ok(values.map(|value| Candidate { value, is_special: true }).collect_vec())
     }
 }
 
 impl Shape {
     fn of(set: &Solutions, parameter: usize) -> Self {
         let pieces = set.pieces().iter().map(|piece| (piece.sides().to_vec(), piece.dimension()));
-        let mut faces = Vec::from_iter(pieces);
+        let mut faces = pieces.collect_vec();
         faces.sort_unstable();
         // A continuum may have any number of samples.
         let is_on_piece =
             |face: &[Side]| faces.binary_search_by(|piece| piece.0[..].cmp(face)).is_ok();
         let points = set.points().iter().filter(|x| x.is_isolated() || !is_on_piece(x.sides()));
-        faces.extend(Vec::from_iter(points.map(|x| (x.sides().to_vec(), 0))));
+        faces.extend(points.map(|x| (x.sides().to_vec(), 0)).collect_vec());
         faces.iter_mut().for_each(|(face, _)| face[parameter] = Side::Inside);
         faces.sort_unstable();
         Self { faces, count: set.pieces().is_empty().then_some(set.points().len()) }

@@ -12,6 +12,7 @@ use super::frame::Frame;
 use super::{Solver, State, near, strategy};
 use crate::answer::gate::Claim;
 use crate::answer::{Optimality, Optimum, Sample, Solutions};
+use crate::collecting::Collect;
 use crate::expr::Sharing;
 use crate::interval::Interval;
 use crate::method::region::{Escape, Simplified};
@@ -248,7 +249,7 @@ impl CostSurvey {
                     .coordinates
                     .iter()
                     .map(|x| x.simple_rational(control)?.map_or_else(|| x.floor(20, control), Ok))
-                    .collect::<Result<Vec<_>>>()?;
+                    .try_collect_vec()?;
                 let frame = Frame::new(Arc::clone(&problem), Goal::Least);
                 self.findings.glimpsed.extend(self.findings.accept(
                     &frame,

@@ -10,6 +10,7 @@ use super::{near, strategy};
 use crate::answer::Solutions;
 use crate::answer::gate::{Claim, Evidence, Judge};
 use crate::answer::isolation::Isolation;
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::interval::{RegularRoot, System};
 use crate::method::local::{Guess, Located, Locator, Misses, Position};
@@ -87,11 +88,13 @@ impl Repeater {
         let point: Vec<f64>;
         (point, self.root) = match located.position {
             Position::Root(_, root) => (root.centre.clone(), Some(root)),
-            Position::Rational(point) => (point.iter().map(|x| f64::rounded(x, 0)).collect(), None),
+            Position::Rational(point) => {
+                (point.iter().map(|x| f64::rounded(x, 0)).collect_vec(), None)
+            }
         };
         let before =
             self.last.iter().filter(|last| last.face == located.face).flat_map(|last| &last.point);
-        self.step = before.zip(&point).map(|(before, now)| now - before).collect();
+        self.step = before.zip(&point).map(|(before, now)| now - before).collect_vec();
         self.last = Some(Guess {
             units: vec![1.0; point.len()],
             point,
@@ -130,7 +133,7 @@ impl Repeater {
 
     fn set(&mut self, values: &[Rational]) -> Vec<(usize, Rational)> {
         let problem = Arc::make_mut(&mut self.problem);
-        let fixed = Vec::from_iter((self.first..).zip(values.iter().cloned()));
+        let fixed = (self.first..).zip(values.iter().cloned()).collect_vec();
         fixed.iter().for_each(|(i, value)| problem.bounds[*i] = Bounds::fixed(value.clone()));
         self.last
             .iter()

@@ -12,6 +12,7 @@ use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterva
 
 use super::Guess;
 use super::settle::{Located, Position};
+use crate::collecting::Collect;
 use crate::interval::{ElementaryRow, Interval, IsolatedRoot, RegularRoot, System, certify};
 use crate::matrix::{Echelon, Lu, Matrix, Ordering, Pivoting};
 use crate::problem::support;
@@ -78,7 +79,7 @@ pub(super) fn explain(
                 .cloned()
                 .or_else(|| is_zero(i).then(Rational::default))
         };
-        let fixed = Vec::from_iter((0..system.size()).map(value));
+        let fixed = (0..system.size()).map(value).collect_vec();
         let point = guess
             .point
             .iter()
@@ -246,7 +247,7 @@ impl FaceReduction<'_> {
                 .map(|i| self.fixed[i].clone().or_else(|| guess(i)))
                 .collect::<Option<Vec<_>>>()
         {
-            self.fixed = point.into_iter().map(Some).collect();
+            self.fixed = point.into_iter().map(Some).collect_vec();
         }
         let mut pending: Vec<_> = surplus
             .iter()
@@ -271,7 +272,7 @@ impl FaceReduction<'_> {
         let elementary = pivots
             .iter()
             .filter_map(|&(row, unknown)| Some((unknown, self.restricted_elementary(row)?)));
-        System::with(functions, bounds.collect(), elementary.collect())
+        System::with(functions, bounds.collect(), elementary.collect_ordered())
     }
 
     /// The solution, if the `surplus` rows, for which no reason was found, are zero all the same.
@@ -284,7 +285,7 @@ impl FaceReduction<'_> {
         if surplus.iter().any(|row| self.system.elementary.contains_key(row)) {
             return Ok(None);
         }
-        let surplus: Vec<_> = surplus.iter().map(|&row| Arc::new(self.restricted(row))).collect();
+        let surplus = surplus.iter().map(|&row| Arc::new(self.restricted(row))).collect_vec();
         if bezout_number_behind(&square, &surplus) > BEZOUT_FOR_A_ZERO {
             return Ok(None);
         }

@@ -8,6 +8,7 @@ use malachite::base::num::arithmetic::traits::Reciprocal;
 
 use super::binding::{Monotone, Part};
 use super::graph;
+use crate::collecting::Collect;
 use crate::expr::{Helper, Operation};
 use crate::order::Monomial;
 use crate::problem::{Problem, termwise};
@@ -55,14 +56,14 @@ fn definition(problem: &Problem, variable: usize) -> Option<Polynomial> {
 
 /// Each such variable with its sum, in variables that are not among them.
 fn definitions(problem: &Problem) -> BTreeMap<usize, Polynomial> {
-    let mut pending = BTreeMap::from_iter(
-        (0..problem.shown()).filter_map(|i| Some((i, definition(problem, i)?))),
-    );
+    let mut pending = (0..problem.shown())
+        .filter_map(|i| Some((i, definition(problem, i)?)))
+        .collect_ordered::<BTreeMap<_, _>>();
     let mut known = BTreeMap::<usize, Polynomial>::new();
     for _ in 0..DEPTH {
         let is_ready = |sum: &Polynomial| sum.occurring().iter().all(|j| !pending.contains_key(j));
         for i in
-            Vec::from_iter(pending.iter().filter(|entry| is_ready(entry.1)).map(|entry| *entry.0))
+            pending.iter().filter(|entry| is_ready(entry.1)).map(|entry| *entry.0).collect_vec()
         {
             let image =
                 |j: usize| known.get(&j).cloned().unwrap_or_else(|| Polynomial::variable(j));
@@ -77,10 +78,13 @@ pub(super) fn prove(problem: &Problem, control: &Control) -> Result<Option<Monot
         return Ok(None);
     }
     let sums = definitions(problem);
-    let shown = Vec::from_iter((0..problem.shown()).filter(|i| !sums.contains_key(i)));
-    let order = Vec::from_iter(
-        shown.iter().chain(sums.keys()).copied().chain(problem.shown()..problem.size()),
-    );
+    let shown = (0..problem.shown()).filter(|i| !sums.contains_key(i)).collect_vec();
+    let order = shown
+        .iter()
+        .chain(sums.keys())
+        .copied()
+        .chain(problem.shown()..problem.size())
+        .collect_vec();
     let mut places = vec![Polynomial::default(); order.len()];
     order.iter().enumerate().for_each(|(place, &i)| places[i] = Polynomial::variable(place));
     let kept =
@@ -90,25 +94,25 @@ pub(super) fn prove(problem: &Problem, control: &Control) -> Result<Option<Monot
         argument: helper.argument.after(&places),
     });
     let view = Problem {
-        functions: order.iter().map(|&i| problem.functions[i].after(&places)).collect(),
-        bounds: order.iter().map(|&i| problem.bounds[i].clone()).collect(),
+        functions: order.iter().map(|&i| problem.functions[i].after(&places)).collect_vec(),
+        bounds: order.iter().map(|&i| problem.bounds[i].clone()).collect_vec(),
         selection: problem.selection.map(|g| g.after(&places)),
         helpers: order.len() - shown.len(),
-        definitions: kept.chain(own).collect(),
+        definitions: kept.chain(own).collect_vec(),
         ..Problem::default()
     };
     let Some(mut monotone) = graph::prove(&view, control)? else { return Ok(None) };
-    let order = Vec::from_iter(order.into_iter().map(Polynomial::variable));
+    let order = order.into_iter().map(Polynomial::variable).collect_vec();
     let in_parts = monotone
         .parts
         .iter_mut()
         .flat_map(|part| part.forms.iter_mut().chain(part.factors.iter_mut().flatten()));
     in_parts.chain(&mut monotone.walls).for_each(|p| *p = p.after(&order));
     let equations = sums.iter().map(|(&i, sum)| Polynomial::variable(i) - sum.homogeneous_part(1));
-    monotone.parts.push(Part::new(Polynomial::constant(1), equations.collect()));
+    monotone.parts.push(Part::new(Polynomial::constant(1), equations.collect_vec()));
     Ok(Some(Monotone {
         sought: problem.shown(),
-        equations: sums.into_keys().collect(),
+        equations: sums.into_keys().collect_vec(),
         ..monotone
     }))
 }

@@ -14,6 +14,7 @@ use super::calculus::{Calculus, Kink};
 use super::jacobian::Jacobian;
 use super::monotone::{self, Decomposition};
 use super::sums::{Rows, fold};
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::expr::Operation;
 use crate::order::Monomial;
@@ -64,7 +65,7 @@ fn prove_with(
             .iter()
             .filter(|_| !is_strict)
             .filter_map(|(weight, matrix)| calculus.part(weight, matrix))
-            .collect(),
+            .collect_vec(),
         walls: calculus.walls,
         equations: Vec::new(),
         is_strict,
@@ -140,7 +141,7 @@ fn decompose(
     control: &Control,
 ) -> Result<Option<Decomposition>> {
     let (ranges, mut jacobian) = (&calculus.unknowns.ranges, Jacobian { rows: Vec::new() });
-    let mut signs: Vec<_> = ranges.iter().map(|range| i8::from(*range != Bounds::free())).collect();
+    let mut signs = ranges.iter().map(|range| i8::from(*range != Bounds::free())).collect_vec();
     let split = |entry: &Polynomial| {
         let kinks =
             entry.occurring().into_iter().filter_map(|i| Some((i, calculus.kinks.get(&i)?)));
@@ -149,7 +150,7 @@ fn decompose(
     for (&i, row) in rows {
         control.check()?;
         let entries = row.iter().map(|(&j, entry)| (j, split(entry)));
-        let entries: Vec<_> = entries.filter(|entry| !entry.1.is_zero()).collect();
+        let entries = entries.filter(|entry| !entry.1.is_zero()).collect_vec();
         if signs[i] == 0 {
             let diagonal = entries.iter().find(|entry| entry.0 == i);
             signs[i] = diagonal
@@ -159,11 +160,11 @@ fn decompose(
         jacobian.rows.push((i, entries));
     }
     // The sign of a free variable's row is only a guess, so the other one is tried too.
-    let flipped: Vec<_> = signs
+    let flipped = signs
         .iter()
         .zip(ranges)
         .map(|(&s, range)| if *range == Bounds::free() { -s } else { s })
-        .collect();
+        .collect_vec();
     for signs in [&signs].into_iter().chain((flipped != signs).then_some(&flipped)) {
         if let Some(decomposition) = monotone::prove(&jacobian, signs, alike, ranges, control)? {
             return Ok(Some(decomposition));

@@ -28,6 +28,7 @@ pub(crate) use polyhedron::TOO_LARGE;
 
 use crate::answer::Argument;
 use crate::answer::gate::meets;
+use crate::collecting::Collect;
 use crate::interval::System;
 use crate::method::local::Located;
 use crate::problem::{Problem, Selection};
@@ -97,9 +98,9 @@ impl Theorem {
                     .parts
                     .into_iter()
                     .filter(|_| !found.is_strict)
-                    .map(|(weight, matrix)| Part::new(weight, matrix.forms().collect()));
+                    .map(|(weight, matrix)| Part::new(weight, matrix.forms().collect_vec()));
                 return Ok(Some(Self::Monotone(Monotone {
-                    parts: parts.collect(),
+                    parts: parts.collect_vec(),
                     walls: Vec::new(),
                     equations: Vec::new(),
                     is_strict: found.is_strict,

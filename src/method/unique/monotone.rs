@@ -8,6 +8,7 @@ use malachite::base::num::arithmetic::traits::Abs;
 use super::jacobian::{Jacobian, diagonal_signs};
 use super::ranges::{lower_bound, origin, shifted_range, shifted_terms};
 use super::row_scales;
+use crate::collecting::Collect;
 use crate::interval::System;
 use crate::matrix::{Definiteness, Symmetric};
 use crate::order::Monomial;
@@ -130,8 +131,7 @@ fn by_shifted_monomials(
         control.check()?;
         *entry = entry.compose(|i| Polynomial::variable(i) + origin(&bounds[i]));
     }
-    let mut split =
-        by_monomials(&moved, &bounds.iter().map(shifted_range).collect::<Vec<_>>(), control)?;
+    let mut split = by_monomials(&moved, &bounds.iter().map(shifted_range).collect_vec(), control)?;
     for (weight, _) in split.iter_mut().flat_map(|split| &mut split.parts) {
         *weight = weight.compose(|i| Polynomial::variable(i) - origin(&bounds[i]));
     }

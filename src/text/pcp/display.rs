@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::expr::{Helper, Node};
 use crate::problem::Objective;
 use crate::problem::{Bounds, Problem, Statement};
@@ -10,7 +11,7 @@ use crate::problem::{Bounds, Problem, Statement};
 /// With a `let` for each helper.
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let nodes = Vec::from_iter(self.definitions.iter().map(Helper::node));
+        let nodes = self.definitions.iter().map(Helper::node).collect_vec();
         self.write_file(f, &Vec::from_iter(&nodes), &mut self.stated_nonnegative())
     }
 }
@@ -30,7 +31,7 @@ impl fmt::Display for Statement {
         if let Some(Objective { sense, written: function, graph }) = &self.objective {
             written.write_file(
                 f,
-                &Vec::from_iter(graph.nodes()),
+                &graph.nodes().collect_vec(),
                 &mut written.selection.nonnegative.iter(),
             )?;
             return write!(
@@ -43,7 +44,7 @@ impl fmt::Display for Statement {
         match self.shared().keeps_sums() {
             true => written.write_file(
                 f,
-                &Vec::from_iter(self.graph().nodes()),
+                &self.graph().nodes().collect_vec(),
                 &mut written.selection.nonnegative.iter(),
             ),
             false => self.shared().fmt(f),
@@ -93,6 +94,6 @@ impl Problem {
         let variables = &self.names[..self.shown()];
         let runs = variables.iter().map(|name| name.bytes().take_while(|&b| b == b'h').count());
         let stem = "h".repeat(runs.max().unwrap_or(0) + 1);
-        variables.iter().cloned().chain((1..=nodes).map(|k| format!("{stem}{k}"))).collect()
+        variables.iter().cloned().chain((1..=nodes).map(|k| format!("{stem}{k}"))).collect_vec()
     }
 }
