@@ -1,4 +1,4 @@
-//! The choice of vector instructions at run time.
+//! The choice of vector instructions at run time, and the scalar product of doubles.
 #![allow(unsafe_code)]
 
 /// An instruction set that this processor has.
@@ -52,6 +52,11 @@ impl Isa {
         }
         kernel()
     }
+}
+
+/// The sum of products in their order, over the length of the shorter.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 macro_rules! proof_of {

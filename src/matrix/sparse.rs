@@ -163,10 +163,6 @@ pub(crate) fn power_of_two(size: f64) -> f64 {
     if size.is_normal() { f64::from_bits(size.to_bits() & f64::INFINITY.to_bits()) } else { 1.0 }
 }
 
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 /// The largest size of an entry; infinite if one is not a number.
 pub(crate) fn largest(vector: impl IntoIterator<Item = f64>) -> f64 {
     vector

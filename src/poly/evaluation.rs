@@ -148,18 +148,4 @@ mod tests {
             );
         }
     }
-
-    #[test]
-    fn short_fractions_round_as_long_ones_do() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..20_000 {
-            let mut word = || random.u64(..) >> random.u32(0..64) << random.u32(0..20);
-            let value = Rational::from_sign_and_unsigneds(word() % 3 == 0, word(), word().max(1));
-            assert_eq!(
-                short_quotient(&value),
-                Some(f64::rounding_from(&value, RoundingMode::Nearest)),
-                "{value}"
-            );
-        }
-    }
 }

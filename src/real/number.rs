@@ -164,12 +164,9 @@ impl Real {
             return Ok(defining);
         }
         let Repr::Root(root) = self.resolved(control)?.0 else { return Ok(defining) };
-        let factors = Univariate::integral(root.polynomial().clone()).factor_with(control)?;
-        Ok(factors
-            .into_iter()
-            .map(|factor| factor.0)
-            .find(|factor| root.is_root_of(factor.numerator()))
-            .unwrap_or(defining))
+        let own =
+            Root::minimal_polynomials(std::slice::from_ref(&root), root.polynomial(), control);
+        Ok(own?.pop().map_or(defining, Univariate::integral))
     }
 
     /// Does now, where `control` can stop it, the algebra that

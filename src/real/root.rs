@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use malachite::base::num::arithmetic::traits::{Abs, FloorLogBase2, Sign};
+use malachite::base::num::arithmetic::traits::{Abs, CanonicalPrimitivePart, FloorLogBase2, Sign};
 use malachite::base::num::basic::traits::{One, OneHalf, Zero};
 use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode;
@@ -12,6 +12,7 @@ use malachite::{Integer, Rational};
 
 use crate::interval::Ball;
 use crate::poly::arithmetic::signed_numerator;
+use crate::poly::factor::irreducible_factors;
 use crate::poly::integer;
 use crate::{Control, Result};
 
@@ -49,6 +50,18 @@ impl Root {
     /// Whether this is a root of `factor`, which divides its polynomial.
     pub fn is_root_of(&self, factor: &IntegerPolynomial) -> bool {
         has_root(factor, &self.isolating.0, &self.isolating.1)
+    }
+
+    /// The irreducible factors of `factor`, a divisor of their one polynomial, that have
+    /// one of `roots` for a root.
+    pub fn minimal_polynomials(
+        roots: &[Arc<Self>],
+        factor: &IntegerPolynomial,
+        control: &Control,
+    ) -> Result<Vec<IntegerPolynomial>> {
+        let mut factors = irreducible_factors(&factor.canonical_primitive_part(), control)?;
+        factors.retain(|factor| roots.iter().any(|root| root.is_root_of(factor)));
+        Ok(factors)
     }
 
     pub(super) fn equals(&self, other: &Self) -> bool {

@@ -88,15 +88,8 @@ impl Chosen {
         let points = &self.among.points;
         let mut factor = points.locus().without_zeros_of(&self.nonzero, control)?;
         if self.is_minimal {
-            let factors = Univariate::integral(factor)
-                .factor_with(control)?
-                .into_iter()
-                .map(|factor| factor.0);
-            let kept = factors.filter(|factor| {
-                self.solutions.iter().any(|root| root.is_root_of(factor.numerator()))
-            });
-            factor =
-                kept.fold(Univariate::constant(1), |all, factor| all * factor).numerator().clone();
+            let kept = Root::minimal_polynomials(&self.solutions, &factor, control)?;
+            factor = kept.into_iter().fold(IntegerPolynomial::one(), |all, factor| all * factor);
         }
         let mut roots = Vec::new();
         for root in &self.among.real {

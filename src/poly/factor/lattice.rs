@@ -1,12 +1,22 @@
 //! A lattice that is known to hold some short vectors, reduced in doubles and cut down exactly.
 
+use std::cmp::Ordering::Less;
+
 use malachite::Integer;
 use malachite::base::num::arithmetic::traits::DivExact;
 
+use crate::vector::dot;
 use crate::{Control, Result};
 
 /// Integers that doubles hold exactly are kept below this.
 const EXACT: f64 = 2_251_799_813_685_248.0;
+
+/// Two rows are swapped if that shortens the first, orthogonalised, to this share.
+const SWAP_BELOW: f64 = 0.95;
+
+/// Far more than a reduction takes; rounding might otherwise cycle.
+const MAX_PASSES: usize = 8;
+const STEPS_PER_PAIR: usize = 400;
 
 /// Its entries are integers, and every step on them is exact.
 pub(super) struct Lattice {
@@ -30,49 +40,85 @@ impl Lattice {
 
     /// Gives about the squared lengths of the orthogonalised rows.
     fn sweep(&mut self, control: &Control) -> Result<Vec<f64>> {
-        let (rows, mut orthogonal, mut norms): (_, Vec<Vec<f64>>, Vec<f64>) =
-            (&mut self.rows, Vec::<Vec<f64>>::new(), Vec::new());
-        let subtract = |target: &mut [f64], factor: f64, other: &[f64]| {
-            target.iter_mut().zip(other).for_each(|(x, y)| *x -= factor * y)
-        };
-        let size = |row: &[f64]| row.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
-        for step in 0..400 * rows.len().pow(2) {
-            control.check_every(step)?;
-            let k = norms.len();
-            let Some((row, earlier)) = rows.get_mut(..=k).and_then(<[_]>::split_last_mut) else {
+        let mut coordinates = Vec::new();
+        for _ in 0..MAX_PASSES {
+            coordinates = self.coordinates(control)?;
+            if !self.pass(&mut coordinates, control)? {
                 break;
-            };
-            for _ in 0..4 {
-                let mut largest = 0.0f64;
-                for j in (0..k).rev() {
-                    let factor = (dot(row, &orthogonal[j]) / norms[j]).round();
-                    if factor != 0.0 && size(row) + factor.abs() * size(&earlier[j]) < EXACT {
-                        subtract(row, factor, &earlier[j]);
-                        largest = largest.max(factor.abs());
-                    }
-                }
-                // A large step has used up the digits that the next needs.
-                if largest < 1e4 {
-                    break;
-                }
-            }
-            let (mut rest, mut before) = (row.clone(), 0.0);
-            for (other, norm) in orthogonal.iter().zip(&norms) {
-                let share = dot(&rest, other) / norm;
-                subtract(&mut rest, share, other);
-                before = share * share * norm;
-            }
-            let norm = dot(&rest, &rest);
-            if k > 0 && norm + before < 0.9 * norms[k - 1] {
-                rows.swap(k - 1, k);
-                orthogonal.pop();
-                norms.pop();
-            } else {
-                orthogonal.push(rest);
-                norms.push(norm);
             }
         }
-        Ok(norms)
+        Ok(coordinates.iter().enumerate().map(|(k, row)| row[k] * row[k]).collect())
+    }
+
+    /// The rows in the orthonormal basis that Gram and Schmidt make of them: a lower triangle.
+    fn coordinates(&self, control: &Control) -> Result<Vec<Vec<f64>>> {
+        let (mut units, mut coordinates) = (Vec::<Vec<f64>>::new(), Vec::new());
+        for row in &self.rows {
+            control.check()?;
+            let (mut rest, mut own) = (row.clone(), vec![0.0; self.rows.len()]);
+            for (unit, share) in units.iter().zip(&mut own) {
+                *share = dot(&rest, unit);
+                subtract(&mut rest, *share, unit);
+            }
+            let length = dot(&rest, &rest).sqrt().max(f64::MIN_POSITIVE);
+            own[units.len()] = length;
+            units.push(rest.into_iter().map(|x| x / length).collect());
+            coordinates.push(own);
+        }
+        Ok(coordinates)
+    }
+
+    /// Reduces the rows, and keeps their `coordinates` in step. Rounding wears those out, so it
+    /// tells whether any rows were swapped, after which fresh ones may show more to do.
+    fn pass(&mut self, coordinates: &mut [Vec<f64>], control: &Control) -> Result<bool> {
+        let (count, mut k, mut has_swapped) = (self.rows.len(), 1, false);
+        let mut sizes = Vec::from_iter(self.rows.iter().map(|row| size(row)));
+        for step in 0..STEPS_PER_PAIR * count * count {
+            control.check_every(step)?;
+            if k >= count {
+                break;
+            }
+            self.shorten(k, k - 1, coordinates, &mut sizes);
+            let [along, across] = [k - 1, k].map(|j| coordinates[k][j]);
+            let length = (along * along + across * across).sqrt();
+            if length.partial_cmp(&(SWAP_BELOW * coordinates[k - 1][k - 1].abs())) != Some(Less) {
+                (0..k - 1).rev().for_each(|j| self.shorten(k, j, coordinates, &mut sizes));
+                k += 1;
+                continue;
+            }
+            self.rows.swap(k - 1, k);
+            sizes.swap(k - 1, k);
+            coordinates.swap(k - 1, k);
+            // A rotation restores the triangle.
+            let (cosine, sine) = (along / length, across / length);
+            for row in &mut coordinates[k - 1..] {
+                let (a, b) = (row[k - 1], row[k]);
+                (row[k - 1], row[k]) = (cosine * a + sine * b, cosine * b - sine * a);
+            }
+            (k, has_swapped) = ((k - 1).max(1), true);
+        }
+        Ok(has_swapped)
+    }
+
+    /// Subtracts from row `k` the nearest multiple of the earlier row `j`, if doubles hold the result
+    /// exactly. `sizes` bounds the entries of each row.
+    #[inline]
+    fn shorten(&mut self, k: usize, j: usize, coordinates: &mut [Vec<f64>], sizes: &mut [f64]) {
+        if coordinates[k][j].abs() <= 0.51 * coordinates[j][j].abs() {
+            return;
+        }
+        let factor = (coordinates[k][j] / coordinates[j][j]).round();
+        let grown = |sizes: &[f64]| sizes[k] + factor.abs() * sizes[j];
+        if grown(sizes) >= EXACT {
+            (sizes[k], sizes[j]) = (size(&self.rows[k]), size(&self.rows[j]));
+        }
+        if grown(sizes) < EXACT {
+            sizes[k] = grown(sizes);
+            let (earlier, own) = self.rows.split_at_mut(k);
+            subtract(&mut own[0], factor, &earlier[j]);
+            let (earlier, own) = coordinates.split_at_mut(k);
+            subtract(&mut own[0], factor, &earlier[j][..=j]);
+        }
     }
 
     /// The determinant of the products of the first k rows, for each k from 0, by Bareiss's elimination.
@@ -103,12 +149,10 @@ impl Lattice {
     }
 }
 
-/// In four sums, which the compiler can keep side by side.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((long_a, rest_a), (long_b, rest_b)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let sums = long_a
-        .iter()
-        .zip(long_b)
-        .fold([0.0; 4], |sums, (x, y)| std::array::from_fn(|k| sums[k] + x[k] * y[k]));
-    sums.iter().sum::<f64>() + rest_a.iter().zip(rest_b).map(|(x, y)| x * y).sum::<f64>()
+fn subtract(target: &mut [f64], factor: f64, other: &[f64]) {
+    target.iter_mut().zip(other).for_each(|(x, y)| *x -= factor * y);
+}
+
+fn size(row: &[f64]) -> f64 {
+    row.iter().fold(0.0, |most, x| x.abs().max(most))
 }

@@ -6,6 +6,8 @@ mod knapsack;
 mod lattice;
 mod small;
 
+use malachite::Integer;
+use malachite::base::num::arithmetic::traits::Gcd;
 use malachite::base::num::factorization::traits::IsPrime;
 use malachite::base::polynomial::{Derivative, Polynomial as _};
 use malachite::integer_polynomial::IntegerPolynomial;
@@ -80,6 +82,29 @@ pub(crate) fn irreducible_factors(
             irreducible_factors(&exact_quotient(whole, &IntegerPolynomial::x())?, control)?;
         return Ok([vec![IntegerPolynomial::x()], others].concat());
     }
+    let exponents = (0..=degree).filter(|&k| *whole.coefficient(k as u64) != 0);
+    let common = exponents.fold(0, Gcd::gcd);
+    let Some(step) = (2..=common).find(|&step| common.is_multiple_of(step)) else {
+        return by_lifting(whole, control);
+    };
+    // For g(t^step), the factors of g cut it into parts that have far fewer modular factors each.
+    let g = whole.coefficients_asc().iter().step_by(step).cloned().collect();
+    let mut factors = Vec::new();
+    for part in irreducible_factors(&IntegerPolynomial::from_coefficients_asc(g), control)? {
+        let mut spread = vec![Integer::from(0); integer::degree(&part) * step + 1];
+        spread
+            .iter_mut()
+            .step_by(step)
+            .zip(part.coefficients_asc())
+            .for_each(|(x, c)| x.clone_from(c));
+        factors.extend(by_lifting(&IntegerPolynomial::from_coefficients_asc(spread), control)?);
+    }
+    Ok(factors)
+}
+
+/// [`irreducible_factors`], for a degree above 1 and a constant that is not zero.
+fn by_lifting(whole: &IntegerPolynomial, control: &Control) -> Result<Vec<IntegerPolynomial>> {
+    let degree = integer::degree(whole);
     let (derivative, mut is_possible) = (whole.derivative(), vec![true; degree + 1]);
     let (mut best, mut tried) = (None::<(usize, SmallField, Vec<(SmallPolynomial, usize)>)>, 0);
     for field in (3..u32::MAX).filter(u32::is_prime).map(SmallField::new) {
