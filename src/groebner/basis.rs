@@ -116,7 +116,9 @@ type BasisPlan = (Shape, BasisMethod);
 enum BasisMethod {
     /// F4 in the order asked for.
     Direct(Trace),
-    /// F4 in grevlex, then a change of order.
+    /// F4 in grevlex, where the powers of the last variable span the quotient.
+    InShapePosition(QuotientPlan),
+    /// F4 in grevlex, then a general change of order.
     Converted(QuotientPlan),
 }
 
@@ -168,6 +170,10 @@ fn learn(
     if order == Order::Lex {
         let mut f4 = ideal.f4(Order::Grevlex, field)?;
         if !f4.is_unit() && staircase::is_finite(&f4.leading_monomials(), ideal.variables) {
+            let quotient = f4.quotient(ideal, |i| i + 1 == ideal.variables)?;
+            if let Some((shape, values)) = quotient.basis_in_shape_position()? {
+                return Ok(Some(((shape, BasisMethod::InShapePosition(quotient.plan())), values)));
+            }
             let quotient = f4.quotient(ideal, |_| true)?;
             let (shape, values) = quotient.basis_in(order)?;
             return Ok(Some(((shape, BasisMethod::Converted(quotient.plan())), values)));
@@ -176,7 +182,11 @@ fn learn(
     let mut f4: F4<'_> = ideal.f4(order, field)?;
     let leading = f4.leading_monomials();
     let forms = f4.normal_forms(&leading)?;
-    let shape: Shape = leading.into_iter().zip(forms.supports).collect();
+    let tail = |columns: &Vec<u32>| {
+        columns.iter().map(|&column| forms.monomials[column as usize].clone()).collect()
+    };
+    let shape =
+        leading.into_iter().zip(forms.trace.normal_forms.supports.iter().map(tail)).collect();
     Ok(Some(((shape, BasisMethod::Direct(forms.trace)), tails(forms.values, field))))
 }
 
@@ -186,16 +196,20 @@ fn replay(
     field: &Field,
 ) -> Result<Option<Vec<Lanes>>> {
     let Ideal { generators, control, .. } = ideal;
-    match route {
+    let converted = match route {
         BasisMethod::Direct(trace) => {
-            Ok(trace.replay(generators, field, control)?.map(|forms| tails(forms, field)))
+            return Ok(trace.replay(generators, field, control)?.map(|forms| tails(forms, field)));
+        }
+        BasisMethod::InShapePosition(plan) => {
+            let quotient = plan.replay(generators, field, control)?;
+            quotient.map(|quotient| quotient.basis_in_shape_position()).transpose()?.flatten()
         }
         BasisMethod::Converted(plan) => {
             let quotient = plan.replay(generators, field, control)?;
-            let basis = quotient.map(|quotient| quotient.basis_in(order)).transpose()?;
-            Ok(basis.filter(|basis| basis.0 == *shape).map(|basis| basis.1))
+            quotient.map(|quotient| quotient.basis_in(order)).transpose()?
         }
-    }
+    };
+    Ok(converted.filter(|basis| basis.0 == *shape).map(|basis| basis.1))
 }
 
 fn lifted(ideal: &Ideal, order: Order) -> Result<GroebnerBasis> {

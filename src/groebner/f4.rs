@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::matrix::{MacaulayMatrix, Store, echelon};
+use super::echelon::echelon;
+use super::matrix::{MacaulayMatrix, Store};
 use super::monomials::{Id, Monomials};
 use super::pairs::{CriticalPair, CriticalPairs, Lead};
+use super::tails::shared_tails;
 use super::trace::{Trace, TracedMatrix, initial_store};
 use crate::control::Random;
-use crate::modular::{Field, Lanes, SparseRow};
+use crate::modular::{Accumulator, Field, Lanes, SparseRow};
 use crate::order::{Monomial, Order};
 use crate::sorting::Arrange;
 use crate::{Control, Polynomial, Result, Stage};
@@ -25,17 +27,19 @@ pub(crate) struct F4<'a> {
     pub(super) control: &'a Control,
     order: Order,
     pub(super) table: Monomials,
-    /// The monomials of each stored polynomial.
-    pub(super) supports: Vec<Vec<Id>>,
+    /// The first monomial of each stored polynomial, and which of `tails` has its others.
+    pub(super) supports: Vec<(Id, u32)>,
+    pub(super) tails: Vec<Vec<Id>>,
     store: Store,
     pub(super) pairs: CriticalPairs,
     steps: Vec<Arc<TracedMatrix>>,
     random: Random,
 }
 
-/// Normal forms as monomials and coefficients, and the trace that gives them at other primes.
+/// The coefficients of normal forms, and the trace that gives them at other primes.
 pub(super) struct NormalForms {
-    pub supports: Vec<Vec<Monomial>>,
+    /// The monomial of each column in the trace's last step.
+    pub monomials: Vec<Monomial>,
     pub values: Vec<Vec<Lanes>>,
     pub trace: Trace,
 }
@@ -51,9 +55,11 @@ impl<'a> F4<'a> {
     ) -> Result<Self> {
         let mut table = Monomials::new(variables, order);
         let one = table.insert(&Monomial::default());
-        let mut supports = vec![vec![one]];
+        let (mut supports, mut tails) = (vec![(one, 0)], vec![Vec::new()]);
         for generator in generators {
-            supports.push(generator.terms().map(|term| table.insert(term.0)).collect());
+            let mut monomials = generator.terms().map(|term| table.insert(term.0));
+            supports.push((monomials.next().unwrap_or(one), tails.len() as u32));
+            tails.push(monomials.collect());
         }
         let mut f4 = Self {
             field,
@@ -61,6 +67,7 @@ impl<'a> F4<'a> {
             order,
             table,
             supports,
+            tails,
             store: initial_store(generators, field),
             pairs: CriticalPairs::default(),
             steps: Vec::new(),
@@ -91,13 +98,13 @@ impl<'a> F4<'a> {
     pub(super) fn normal_forms(&mut self, monomials: &[Monomial]) -> Result<NormalForms> {
         let targets: Vec<_> = monomials.iter().map(|m| (0, self.table.insert(m))).collect();
         let (mut matrix, columns) = self.preprocess(&[], &targets)?;
-        let rows = self.reduce(&mut matrix)?;
-        let monomial = |&column: &u32| self.table.get(columns[column as usize]);
-        let supports = rows.iter().map(|row| row.columns.iter().map(monomial).collect()).collect();
+        let (rows, is_used) = self.reduce(&matrix)?;
+        matrix.keep_reducers(&is_used);
+        let monomials = columns.iter().map(|&id| self.table.get(id)).collect();
         let (occupied, values) = rows.into_iter().map(|row| (row.columns, row.values)).unzip();
         let normal_forms = TracedMatrix { matrix, supports: occupied };
         Ok(NormalForms {
-            supports,
+            monomials,
             values,
             trace: Trace { basis: self.steps.clone(), normal_forms },
         })
@@ -125,38 +132,58 @@ impl<'a> F4<'a> {
     /// Adds to the basis what is left of `targets`.
     fn extend(&mut self, reducers: &[Multiple], targets: &[Multiple], sugar: u32) -> Result<()> {
         let (mut matrix, columns) = self.preprocess(reducers, targets)?;
-        matrix.keep_independent_targets(&self.store, self.field, &mut self.random, self.control)?;
-        let rows = self.reduce(&mut matrix)?;
-        let mut supports = Vec::new();
+        let rows = self.new_rows(&mut matrix)?;
+        let (mut supports, (tails, choices)) = (Vec::new(), shared_tails(&rows));
+        let first_tail = self.tails.len();
         // Larger leading monomials come first, so that their divisors then displace them.
-        for row in echelon(rows.into_iter(), matrix.width, self.field, self.control)? {
+        for (row, tail) in rows.into_iter().zip(choices) {
             self.control.check()?;
-            let monomials: Vec<_> = row.columns.iter().map(|&c| columns[c as usize]).collect();
-            let degree = monomials.iter().map(|&id| self.table.degree(id)).fold(sugar, u32::max);
+            let monomial = columns[row.columns[0] as usize];
+            let degrees = row.columns.iter().map(|&c| self.table.degree(columns[c as usize]));
             // In a graded order, the degree of the lcm alone is the better guide.
             let excess = match self.order {
                 Order::GradedLex | Order::Grevlex => 0,
-                Order::Lex | Order::Block(_) => degree - self.table.degree(monomials[0]),
+                Order::Lex | Order::Block(_) => {
+                    degrees.fold(sugar, u32::max) - self.table.degree(monomial)
+                }
             };
-            let lead = Lead { monomial: monomials[0], polynomial: self.store.len() as u32, excess };
+            let lead = Lead { monomial, polynomial: self.store.len() as u32, excess };
             self.pairs.insert(lead, &mut self.table);
-            self.supports.push(monomials);
-            self.store.push(row.values);
-            supports.push(row.columns);
+            let support = [&row.columns[..1], &tails[tail]].concat();
+            self.supports.push((monomial, (first_tail + tail) as u32));
+            self.store.extend(row.padded(&support));
+            supports.push(support);
         }
+        let monomials = |tail: Vec<u32>| tail.into_iter().map(|c| columns[c as usize]).collect();
+        self.tails.extend(tails.into_iter().map(monomials));
         if !supports.is_empty() {
             self.steps.push(Arc::new(TracedMatrix { matrix, supports }));
         }
         Ok(())
     }
 
-    fn reduce(&self, matrix: &mut MacaulayMatrix) -> Result<Vec<SparseRow>> {
-        let entries: usize = matrix.reducers.iter().map(|row| row.columns.len()).sum();
-        let steps =
-            (entries + matrix.width) as u64 * (STEPS_PER_ENTRY + matrix.targets.len() as u64);
-        self.control.earn(steps);
-        let reduced = matrix.reduce(&self.store, self.field, self.control, true)?;
-        matrix.keep_reducers(reduced.iter().flat_map(|(_, used)| used.iter().copied()));
-        Ok(reduced.into_iter().map(|(row, _)| row).collect())
+    /// What the targets add to the reducers, in echelon form. The matrix keeps what that needs.
+    fn new_rows(&mut self, matrix: &mut MacaulayMatrix) -> Result<Vec<SparseRow>> {
+        let Self { field, control, .. } = *self;
+        let mut others =
+            matrix.split_off_dependent(&self.store, field, &mut self.random, control)?;
+        let mut sums = Accumulator::new(field, matrix.width);
+        loop {
+            let (rows, is_used) = self.reduce(matrix)?;
+            let rows = echelon(rows, &mut sums, field, control)?;
+            match matrix.missed(&others, &rows, &self.store, field, &mut self.random) {
+                Some(k) => matrix.targets.push(others.remove(k)),
+                None => {
+                    matrix.keep_reducers(&is_used);
+                    return Ok(rows);
+                }
+            }
+        }
+    }
+
+    fn reduce(&self, matrix: &MacaulayMatrix) -> Result<(Vec<SparseRow>, Vec<bool>)> {
+        let size = (matrix.entries() + matrix.width) as u64;
+        self.control.earn(size * (STEPS_PER_ENTRY + matrix.targets.len() as u64));
+        matrix.reduce(&self.store, self.field, self.control, true)
     }
 }

@@ -1,9 +1,11 @@
 //! The matrices of F4: their layout, which a trace keeps, and their reduction at given primes.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::control::Random;
-use crate::modular::{Field, Lanes, SparseRow, SparseSlice, Sum};
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use crate::modular::{Accumulator, Field, Lanes, SparseRow, SparseSlice};
 use crate::{Control, Result};
 
 /// Matrices with fewer entries than this are reduced on one thread.
@@ -13,144 +15,134 @@ const PARALLEL_ENTRIES: usize = 20_000;
 pub(super) type Store = Vec<Vec<Lanes>>;
 
 /// A multiple of a stored polynomial.
+#[derive(Clone, Copy)]
 pub(super) struct PlacedMultiple {
     pub polynomial: u32,
-    pub columns: Vec<u32>,
+    /// The column of its first term.
+    pub lead: u32,
+    /// The strip that its other terms lie in.
+    pub strip: u32,
+}
+
+/// The columns that the tails of several rows share, since they are the same multiple of
+/// polynomials with the same tail monomials. The rows are listed once, and subtracted together.
+#[derive(Default)]
+pub(super) struct Strip {
+    pub columns: Box<[u32]>,
+    /// The reducers among them, in order. All lead before the first of `columns`.
+    pub reducers: SmallVec<[u32; 4]>,
 }
 
 /// Columns with a reducer come first. Within both parts, monomials descend.
 pub(super) struct MacaulayMatrix {
     pub width: usize,
-    /// Reducer `c` is monic and leads at column `c`.
+    pub strips: Vec<Strip>,
+    /// Reducer `c` is monic and leads at column `c`. It counts only while its strip lists it.
     pub reducers: Vec<PlacedMultiple>,
     pub targets: Vec<PlacedMultiple>,
 }
 
-impl PlacedMultiple {
-    fn entries<'a>(&'a self, store: &'a Store) -> SparseSlice<'a> {
-        SparseSlice { columns: &self.columns, values: &store[self.polynomial as usize] }
-    }
-}
-
 impl MacaulayMatrix {
-    fn is_large(&self) -> bool {
-        self.reducers.iter().map(|row| row.columns.len()).sum::<usize>() >= PARALLEL_ENTRIES
+    /// The number of entries of the reducers.
+    pub fn entries(&self) -> usize {
+        self.strips.iter().map(|strip| strip.reducers.len() * (strip.columns.len() + 1)).sum()
     }
 
-    /// Each target modulo the reducers, with the reducers that it used.
+    pub fn is_large(&self) -> bool {
+        self.entries() >= PARALLEL_ENTRIES
+    }
+
+    pub fn tail<'a>(&'a self, row: PlacedMultiple, store: &'a Store) -> SparseSlice<'a> {
+        let columns = &self.strips[row.strip as usize].columns;
+        SparseSlice { columns, values: &store[row.polynomial as usize][1..] }
+    }
+
+    /// The reducers of the strip whose last reducer leads at `column`, if there is one.
+    pub fn strip_ending_at(&self, column: usize) -> &[u32] {
+        let reducers = &self.strips[self.reducers[column].strip as usize].reducers;
+        if reducers.last() == Some(&(column as u32)) { reducers } else { &[] }
+    }
+
+    /// Each target modulo the reducers, and for each reducer whether it was used.
     pub fn reduce(
         &self,
         store: &Store,
         field: &Field,
         control: &Control,
         parallel: bool,
-    ) -> Result<Vec<(SparseRow, Vec<u32>)>> {
-        let pivot = |column: usize| {
-            let reducer = self.reducers.get(column).filter(|row| !row.columns.is_empty());
-            reducer.map(|row| row.entries(store).tail())
-        };
-        let workspace = || vec![Sum::default(); self.width];
-        let reduce = |sums: &mut Vec<Sum>, target: &PlacedMultiple| {
+    ) -> Result<(Vec<SparseRow>, Vec<bool>)> {
+        let is_used = Vec::from_iter(self.reducers.iter().map(|_| AtomicBool::new(false)));
+        let workspace = || (Accumulator::new(field, self.width), vec![None; self.reducers.len()]);
+        let reduce = |(sums, factors): &mut (_, Vec<_>), &target: &PlacedMultiple| {
             control.check()?;
-            let mut used = Vec::new();
-            Ok((field.eliminate(target.entries(store), pivot, sums, &mut used), used))
+            Ok(self.remainder(target, store, field, sums, factors, &is_used))
         };
-        if parallel && self.is_large() {
-            return self.targets.par_iter().map_init(workspace, reduce).collect();
-        }
-        let mut sums = workspace();
-        self.targets.iter().map(|target| reduce(&mut sums, target)).collect()
+        let rows: Result<_> = if parallel && self.is_large() {
+            self.targets.par_iter().map_init(workspace, reduce).collect()
+        } else {
+            let mut workspace = workspace();
+            self.targets.iter().map(|target| reduce(&mut workspace, target)).collect()
+        };
+        Ok((rows?, is_used.into_iter().map(AtomicBool::into_inner).collect()))
     }
 
-    /// Empties the reducers that are not in `used`, so that a trace does not hold them.
-    pub fn keep_reducers(&mut self, used: impl Iterator<Item = u32>) {
-        let mut needed = vec![false; self.reducers.len()];
-        used.for_each(|column| needed[column as usize] = true);
-        for (reducer, _) in self.reducers.iter_mut().zip(needed).filter(|(_, needed)| !needed) {
-            reducer.columns = Vec::new();
-        }
-    }
-
-    /// Drops the targets that would reduce to zero, most of them, without reducing any. A random
-    /// vector that the reducers annihilate gives each target a value, and targets are dependent
-    /// exactly when such values are; a new vector that adds nothing shows that all have been seen.
-    pub fn keep_independent_targets(
-        &mut self,
+    /// `sums` and `factors` are empty before and after. An entry whose reducer was dropped remains.
+    fn remainder(
+        &self,
+        target: PlacedMultiple,
         store: &Store,
         field: &Field,
-        random: &mut Random,
-        control: &Control,
-    ) -> Result<()> {
-        let threads = if self.is_large() { rayon::current_num_threads() } else { 1 };
-        let mut echelon: Vec<(usize, Vec<Lanes>)> = Vec::new();
-        let mut random = random.fork();
-        'vectors: while echelon.len() < self.targets.len() {
-            control.check()?;
-            // A high rank so far makes a few vectors too many cheaper than waking threads for each.
-            let batch = if threads > 1 { threads * (1 + echelon.len() / 12) } else { 1 };
-            let seeds: Vec<_> = (0..batch).map(|_| random.word()).collect();
-            let values = |&seed: &u64| self.values_of_targets(store, field, seed);
-            let vectors: Vec<_> = match batch {
-                1 => seeds.iter().map(values).collect(),
-                _ => seeds.par_iter().map(values).collect(),
-            };
-            for mut vector in vectors {
-                for (position, row) in &echelon {
-                    let factor = field.neg(vector[*position]);
-                    field.add_multiple(&mut vector[*position..], factor, &row[*position..]);
+        sums: &mut Accumulator<'_>,
+        factors: &mut [Option<Lanes>],
+        is_used: &[AtomicBool],
+    ) -> SparseRow {
+        let lead =
+            SparseSlice { columns: &[target.lead], values: &store[target.polynomial as usize] };
+        let tail = self.tail(target, store);
+        sums.add(&[(field.one(), lead), (field.one(), tail)]);
+        let start = tail.columns.iter().fold(target.lead, |least, &c| least.min(c)) as usize;
+        let (mut terms, mut waiting) = (Vec::new(), 0);
+        for column in start..self.reducers.len() {
+            if let Some(value) = sums.take(column) {
+                (factors[column], waiting) = (Some(value), waiting + 1);
+            } else if waiting == 0 {
+                continue;
+            }
+            for &reducer in self.strip_ending_at(column) {
+                if let Some(value) = factors[reducer as usize].take() {
+                    is_used[reducer as usize].store(true, Relaxed);
+                    terms.push((
+                        field.neg(value),
+                        self.tail(self.reducers[reducer as usize], store),
+                    ));
                 }
-                let Some(position) = vector.iter().position(|&x| !field.is_zero(x)) else {
-                    break 'vectors;
-                };
-                let inverse = field.inv(vector[position]);
-                field.scale(&mut vector, inverse);
-                echelon.push((position, vector));
+            }
+            if !terms.is_empty() {
+                sums.add(&terms);
+                waiting -= terms.len();
+                terms.clear();
             }
         }
-        let mut independent = vec![false; self.targets.len()];
-        echelon.iter().for_each(|(position, _)| independent[*position] = true);
-        let mut independent = independent.into_iter();
-        self.targets.retain(|_| independent.next() == Some(true));
-        Ok(())
+        let mut rest = SparseRow::default();
+        for (column, factor) in factors.iter_mut().enumerate().skip(start).filter(|_| waiting > 0) {
+            rest.columns.extend(factor.map(|_| column as u32));
+            rest.values.extend(factor.take());
+        }
+        sums.drain(self.reducers.len(), &mut rest);
+        rest
     }
 
-    fn values_of_targets(&self, store: &Store, field: &Field, seed: u64) -> Vec<Lanes> {
-        let mut random = Random::new(seed, ());
-        let mut vector = vec![Lanes::default(); self.reducers.len()];
-        vector.resize_with(self.width, || field.random(&mut random));
-        for (column, reducer) in self.reducers.iter().enumerate().rev() {
-            vector[column] = field.neg(field.sparse_dot(reducer.entries(store).tail(), &vector));
+    /// Drops the reducers that were not used, so that a trace does not hold them.
+    pub fn keep_reducers(&mut self, is_used: &[bool]) {
+        let mut has_target = vec![false; self.strips.len()];
+        self.targets.iter().for_each(|target| has_target[target.strip as usize] = true);
+        for (strip, has_target) in self.strips.iter_mut().zip(has_target) {
+            strip.reducers.retain(|reducer| is_used[*reducer as usize]);
+            if strip.reducers.is_empty() && !has_target {
+                *strip = Strip::default();
+            }
         }
-        self.targets.iter().map(|target| field.sparse_dot(target.entries(store), &vector)).collect()
+        self.strips.shrink_to_fit();
+        self.targets.shrink_to_fit();
     }
-}
-
-/// The reduced row echelon form of `rows`, by leading column.
-pub(super) fn echelon(
-    rows: impl Iterator<Item = SparseRow>,
-    width: usize,
-    field: &Field,
-    control: &Control,
-) -> Result<Vec<SparseRow>> {
-    let mut pivots: Vec<Option<SparseRow>> = vec![None; width];
-    let mut sums = vec![Sum::default(); width];
-    let mut reduce = |row: SparseRow, pivots: &[Option<SparseRow>]| {
-        control.check()?;
-        let pivot = |column: usize| pivots[column].as_ref().map(|row| row.as_slice().tail());
-        Result::<_>::Ok(field.eliminate(row.as_slice(), pivot, &mut sums, &mut Vec::new()))
-    };
-    for row in rows {
-        let mut row = reduce(row, &pivots)?;
-        if let Some(&column) = row.columns.first() {
-            let inverse = field.inv(row.values[0]);
-            field.scale(&mut row.values, inverse);
-            pivots[column as usize] = Some(row);
-        }
-    }
-    for column in (0..width).rev() {
-        if let Some(row) = pivots[column].take() {
-            pivots[column] = Some(reduce(row, &pivots)?).filter(|row| !row.columns.is_empty());
-        }
-    }
-    Ok(pivots.into_iter().flatten().collect())
 }

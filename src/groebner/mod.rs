@@ -18,9 +18,11 @@
 
 mod basis;
 mod buchberger;
+mod echelon;
 mod f4;
 mod fglm;
 mod ideal;
+mod independence;
 mod krylov;
 mod matrix;
 mod monomials;
@@ -30,6 +32,7 @@ mod quotient;
 mod radical;
 mod staircase;
 mod symbolic;
+mod tails;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -38,4 +41,5 @@ pub use basis::GroebnerBasis;
 pub use ideal::Ideal;
 
 pub(crate) use f4::F4;
+pub(crate) use krylov::Ratios;
 pub(crate) use quotient::{Quotient, QuotientPlan};

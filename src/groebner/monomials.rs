@@ -8,7 +8,7 @@ use crate::control::Random;
 use crate::order::{Monomial, Order};
 
 /// A monomial's place in its table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Id(u32);
 
 impl Id {
@@ -66,15 +66,19 @@ impl Monomials {
         self.summaries[id.index()].degree
     }
 
+    #[inline]
     pub fn product(&mut self, a: Id, b: Id) -> Id {
-        self.combine(a, b, |a, b| a + b)
+        self.known_product(a, b).unwrap_or_else(|| self.combine(a, b, |a, b| a + b))
     }
 
-    /// The product if it is in the table, as most are. Threads can ask this side by side.
-    pub fn known_product(&self, a: Id, b: Id) -> Option<Id> {
+    /// The product if it is in the table, as most are.
+    #[inline]
+    fn known_product(&self, a: Id, b: Id) -> Option<Id> {
         let hash = self.summaries[a.index()].hash.wrapping_add(self.summaries[b.index()].hash);
         let sums = || self.exponents(a).iter().zip(self.exponents(b)).map(|(a, b)| a + b);
-        let is_product = |&id: &Id| sums().zip(self.exponents(id)).all(|(sum, &own)| sum == own);
+        let is_product = |&id: &Id| {
+            sums().zip(self.exponents(id)).fold(0, |any, (sum, own)| any | sum ^ own) == 0
+        };
         self.table.find(hash, is_product).copied()
     }
 
@@ -85,6 +89,19 @@ impl Monomials {
 
     pub fn lcm(&mut self, a: Id, b: Id) -> Id {
         self.combine(a, b, u32::max)
+    }
+
+    /// The degree of an lcm. Most are asked about once, and would only fill the table.
+    pub fn lcm_degree(&self, a: Id, b: Id) -> u32 {
+        self.exponents(a).iter().zip(self.exponents(b)).map(|(a, b)| a.max(b)).sum()
+    }
+
+    #[inline]
+    pub fn divides_lcm(&self, divisor: Id, a: Id, b: Id) -> bool {
+        let mask = |id: Id| self.summaries[id.index()].mask;
+        let lcm = || self.exponents(a).iter().zip(self.exponents(b)).map(|(a, b)| a.max(b));
+        mask(divisor) & !(mask(a) | mask(b)) == 0
+            && self.exponents(divisor).iter().zip(lcm()).all(|(own, most)| own <= most)
     }
 
     #[inline]

@@ -29,20 +29,23 @@ impl CriticalPairs {
     pub fn insert(&mut self, new: Lead, table: &mut Monomials) {
         self.pending.retain(|pair| {
             !table.divides(new.monomial, pair.lcm)
-                || pair.members.iter().any(|old| table.lcm(old.monomial, new.monomial) == pair.lcm)
+                || pair
+                    .members
+                    .iter()
+                    .any(|old| table.divides_lcm(pair.lcm, old.monomial, new.monomial))
         });
         let mut candidates = Vec::with_capacity(self.minimal.len());
         for &old in &self.minimal {
-            let lcm = table.lcm(old.monomial, new.monomial);
-            let shares =
-                table.degree(lcm) < table.degree(old.monomial) + table.degree(new.monomial);
-            candidates.push((lcm, shares, old));
+            let degree = table.lcm_degree(old.monomial, new.monomial);
+            let shares = degree < table.degree(old.monomial) + table.degree(new.monomial);
+            candidates.push((degree, shares, old));
         }
         // Coprime pairs reduce to zero, and come first so that they rule out their equals.
-        candidates.arrange_by_key(|&(lcm, shares, _)| (table.degree(lcm), shares));
+        candidates.arrange_by_key(|&(degree, shares, _)| (degree, shares));
         let mut kept: Vec<Id> = Vec::new();
-        for (lcm, shares, old) in candidates {
-            if !kept.iter().any(|&smaller| table.divides(smaller, lcm)) {
+        for (_, shares, old) in candidates {
+            if !kept.iter().any(|&smaller| table.divides_lcm(smaller, old.monomial, new.monomial)) {
+                let lcm = table.lcm(old.monomial, new.monomial);
                 kept.push(lcm);
                 if shares {
                     self.pending.push(CriticalPair { lcm, members: [old, new] });

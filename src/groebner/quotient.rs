@@ -8,7 +8,7 @@ use super::staircase::{count, is_finite};
 use super::trace::Trace;
 use super::{F4, Ideal};
 use crate::limits::{self, Limit};
-use crate::modular::{Field, Lanes};
+use crate::modular::{Accumulator, Field, Lanes, SparseRow, SparseSlice};
 use crate::order::Monomial;
 use crate::{Control, Polynomial, Result};
 
@@ -29,7 +29,9 @@ pub(super) struct Layout {
     /// For each variable, its products with the basis: all of them if asked for, else that with 1.
     pub products: Vec<Vec<NormalFormSource>>,
     /// For each normal form, the basis elements that it involves.
-    supports: Vec<Vec<usize>>,
+    supports: Vec<Vec<u32>>,
+    /// The numbers from 0, as the supports of the basis elements themselves.
+    positions: Vec<u32>,
     trace: Trace,
 }
 
@@ -41,6 +43,7 @@ pub(crate) struct Quotient<'a> {
     pub control: &'a Control,
     pub(super) layout: Arc<Layout>,
     rows: Vec<Vec<Lanes>>,
+    one: [Lanes; 1],
 }
 
 impl<'a> F4<'a> {
@@ -81,9 +84,12 @@ impl<'a> F4<'a> {
                 .check(border.len().saturating_mul(basis.len() * size_of::<Lanes>()))?;
         }
         let forms = self.normal_forms(&border)?;
-        let supports =
-            forms.supports.iter().map(|s| s.iter().map(|m| index[m]).collect()).collect();
-        let layout = Arc::new(Layout { basis, index, products, supports, trace: forms.trace });
+        let position = |monomial: &Monomial| index.get(monomial).map_or(0, |&k| k as u32);
+        let places: Vec<_> = forms.monomials.iter().map(position).collect();
+        let support = |columns: &Vec<u32>| columns.iter().map(|&c| places[c as usize]).collect();
+        let supports = forms.trace.normal_forms.supports.iter().map(support).collect();
+        let (positions, trace) = ((0..basis.len() as u32).collect(), forms.trace);
+        let layout = Arc::new(Layout { basis, index, products, supports, positions, trace });
         Ok(Quotient::new(layout, forms.values, self.field, self.control))
     }
 }
@@ -107,13 +113,7 @@ impl<'a> Quotient<'a> {
         field: &'a Field,
         control: &'a Control,
     ) -> Self {
-        let dense = |(support, values): (&Vec<usize>, Vec<Lanes>)| {
-            let mut row = vec![Lanes::default(); layout.basis.len()];
-            support.iter().zip(values).for_each(|(&position, value)| row[position] = value);
-            row
-        };
-        let rows = layout.supports.iter().zip(values).map(dense).collect();
-        Self { field, control, layout, rows }
+        Self { field, control, layout, rows: values, one: [field.one()] }
     }
 
     pub fn plan(&self) -> QuotientPlan {
@@ -125,14 +125,23 @@ impl<'a> Quotient<'a> {
         self.layout.basis.len()
     }
 
-    /// `target += factor · entry`.
-    pub(super) fn add_entry(&self, target: &mut [Lanes], factor: Lanes, entry: NormalFormSource) {
-        match entry {
-            NormalFormSource::Standard(position) => {
-                target[position] = self.field.add(target[position], factor)
+    /// The sum of these normal forms, each times its factor.
+    pub(super) fn combination(&self, terms: &[(Lanes, SparseSlice<'_>)]) -> SparseRow {
+        let (mut sums, mut row) =
+            (Accumulator::new(self.field, self.dimension()), SparseRow::default());
+        sums.add(terms);
+        sums.drain(0, &mut row);
+        row
+    }
+
+    /// A normal form, on the basis.
+    pub(super) fn entry(&self, source: NormalFormSource) -> SparseSlice<'_> {
+        match source {
+            NormalFormSource::Standard(k) => {
+                SparseSlice { columns: &self.layout.positions[k..=k], values: &self.one }
             }
-            NormalFormSource::Reduced(row) => {
-                self.field.add_multiple(target, factor, &self.rows[row])
+            NormalFormSource::Reduced(k) => {
+                SparseSlice { columns: &self.layout.supports[k], values: &self.rows[k] }
             }
         }
     }

@@ -1,24 +1,22 @@
 //! Symbolic preprocessing: finds a reducer for every monomial of a matrix that has one.
 
-use rayon::prelude::*;
+use foldhash::fast::FixedState;
+use hashbrown::HashMap;
 
 use super::f4::{F4, Multiple};
-use super::matrix::{MacaulayMatrix, PlacedMultiple};
+use super::matrix::{MacaulayMatrix, PlacedMultiple, Strip};
 use super::monomials::Id;
 use super::pairs::Lead;
 use crate::{Result, limits};
 
-/// Rows are expanded this many at a time, so that each batch finds most of its monomials known.
-const ROWS_PER_BATCH: usize = 512;
-
-/// A thread takes rows with about this many entries in all.
-const ENTRIES_PER_TASK: usize = 4096;
-
-/// The monomials of a matrix, numbered as they arrive.
+/// The monomials of a matrix, numbered as they arrive, and the strips that hold them.
 #[derive(Default)]
 struct Columns {
     monomials: Vec<Id>,
     arrivals: Vec<Option<u32>>,
+    strips: Vec<Strip>,
+    /// The strip of a tail times a monomial.
+    strip_of: HashMap<(u32, Id), u32, FixedState>,
 }
 
 impl Columns {
@@ -44,7 +42,7 @@ impl F4<'_> {
         let mut rows = self.expand(reducers, &mut seen)?;
         let mut targets = self.expand(targets, &mut seen)?;
         let mut has_reducer = vec![false; seen.monomials.len()];
-        rows.iter().for_each(|row| has_reducer[row.columns[0] as usize] = true);
+        rows.iter().for_each(|row| has_reducer[row.lead as usize] = true);
         let mut examined = 0;
         while examined < seen.monomials.len() {
             has_reducer.resize(seen.monomials.len(), false);
@@ -72,12 +70,16 @@ impl F4<'_> {
         });
         let mut place = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&arrival, column)| place[arrival] = column);
-        for column in rows.iter_mut().chain(&mut targets).flat_map(|row| &mut row.columns) {
+        let mut strips = seen.strips;
+        let leads = rows.iter_mut().chain(&mut targets).map(|row| &mut row.lead);
+        for column in leads.chain(strips.iter_mut().flat_map(|strip| &mut strip.columns)) {
             *column = place[*column as usize];
         }
-        rows.sort_unstable_by_key(|row| row.columns[0]);
+        let mut reducers = rows.clone();
+        rows.into_iter().for_each(|row| reducers[row.lead as usize] = row);
+        reducers.iter().for_each(|row| strips[row.strip as usize].reducers.push(row.lead));
         let columns = order.into_iter().map(|arrival| seen.monomials[arrival]).collect();
-        Ok((MacaulayMatrix { width: place.len(), reducers: rows, targets }, columns))
+        Ok((MacaulayMatrix { width: place.len(), strips, reducers, targets }, columns))
     }
 
     fn expand(
@@ -86,22 +88,19 @@ impl F4<'_> {
         seen: &mut Columns,
     ) -> Result<Vec<PlacedMultiple>> {
         let mut rows = Vec::with_capacity(multiples.len());
-        for batch in multiples.chunks(ROWS_PER_BATCH) {
-            self.control.check()?;
-            let support = |polynomial: u32| &self.supports[polynomial as usize];
-            let per_task = ENTRIES_PER_TASK / support(batch[0].0).len() + 1;
-            let known = batch.par_iter().with_min_len(per_task).map(|&(polynomial, multiplier)| {
-                let products = support(polynomial).iter();
-                products
-                    .map(|&monomial| self.table.known_product(monomial, multiplier))
-                    .collect::<Vec<_>>()
-            });
-            for (&(polynomial, multiplier), known) in batch.iter().zip(known.collect::<Vec<_>>()) {
-                let columns = support(polynomial).iter().zip(known).map(|(&monomial, known)| {
-                    seen.arrival(known.unwrap_or_else(|| self.table.product(monomial, multiplier)))
-                });
-                rows.push(PlacedMultiple { polynomial, columns: columns.collect() });
+        for (k, &(polynomial, multiplier)) in multiples.iter().enumerate() {
+            self.control.check_every(k)?;
+            let (lead, tail) = self.supports[polynomial as usize];
+            let lead = seen.arrival(self.table.product(lead, multiplier));
+            let next = seen.strips.len() as u32;
+            let strip = *seen.strip_of.entry((tail, multiplier)).or_insert(next);
+            if strip == next {
+                let column =
+                    |&monomial: &Id| seen.arrival(self.table.product(monomial, multiplier));
+                let columns = self.tails[tail as usize].iter().map(column).collect();
+                seen.strips.push(Strip { columns, ..Strip::default() });
             }
+            rows.push(PlacedMultiple { polynomial, lead, strip });
         }
         Ok(rows)
     }

@@ -98,6 +98,18 @@ fn unlucky_primes_do_not_change_the_basis() {
 }
 
 #[test]
+fn a_row_that_vanishes_at_the_prime_that_chooses_the_rows_is_not_lost() {
+    let ([x, y], mut control) = (variables(), Control::new());
+    control.first_primes = Primes::largest(8);
+    let generators = [&x + &y, &x + &y * (control.first_primes[0] + 1)];
+    let ideal = Ideal::new(generators).control(control);
+    let field = Primes::new(&ideal.control, ()).field();
+    let leading = ideal.f4(Order::Grevlex, &field).unwrap().leading_monomials();
+    assert_eq!(leading, [Monomial::power(1, 1), Monomial::power(0, 1)]);
+    assert_eq!(Vec::from_iter(field.lucky()), [1, 2, 3, 4, 5, 6, 7]);
+}
+
+#[test]
 fn zero_and_constant_generators_are_understood() {
     let basis = |g: Polynomial| Ideal::new([g]).in_variables(2).groebner_basis(Order::Lex).unwrap();
     assert_eq!(basis(Polynomial::default()).dimension(), Some(2));

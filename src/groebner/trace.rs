@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::matrix::{MacaulayMatrix, Store, echelon};
-use crate::modular::{Field, Lanes, SparseRow};
+use super::echelon::echelon;
+use super::matrix::{MacaulayMatrix, Store};
+use crate::modular::{Accumulator, Field, Lanes, SparseRow};
 use crate::{Control, Polynomial, Result};
 
-/// A matrix, and the columns that each row of its result occupied.
+/// A matrix, and the columns that each row of its result is stored in.
 pub(super) struct TracedMatrix {
     pub matrix: MacaulayMatrix,
     pub supports: Vec<Vec<u32>>,
@@ -34,29 +35,26 @@ impl Trace {
     ) -> Result<Option<Vec<Vec<Lanes>>>> {
         let mut store = initial_store(generators, field);
         for step in &self.basis {
-            let rows =
-                echelon(step.rows(&store, field, control)?, step.matrix.width, field, control)?;
-            let Some(polynomials) = step.matching(rows) else { return Ok(None) };
+            let mut sums = Accumulator::new(field, step.matrix.width);
+            let rows = echelon(step.rows(&store, field, control)?, &mut sums, field, control)?;
+            let leads = rows.iter().map(|row| row.columns[0]);
+            let fits = leads.eq(step.supports.iter().map(|support| support[0]));
+            let Some(polynomials) = step.padded(rows).filter(|_| fits) else { return Ok(None) };
             store.extend(polynomials);
         }
         let last = &self.normal_forms;
-        Ok(last.matching(last.rows(&store, field, control)?.collect()))
+        Ok(last.padded(last.rows(&store, field, control)?))
     }
 }
 
 impl TracedMatrix {
-    fn rows(
-        &self,
-        store: &Store,
-        field: &Field,
-        control: &Control,
-    ) -> Result<impl Iterator<Item = SparseRow> + use<>> {
+    fn rows(&self, store: &Store, field: &Field, control: &Control) -> Result<Vec<SparseRow>> {
         // Other threads are busy with other primes.
-        Ok(self.matrix.reduce(store, field, control, false)?.into_iter().map(|(row, _)| row))
+        Ok(self.matrix.reduce(store, field, control, false)?.0)
     }
 
-    fn matching(&self, rows: Vec<SparseRow>) -> Option<Vec<Vec<Lanes>>> {
-        let same = rows.iter().map(|row| &row.columns).eq(&self.supports);
-        same.then(|| rows.into_iter().map(|row| row.values).collect())
+    /// `None` if a row has an entry outside its support.
+    fn padded(&self, rows: Vec<SparseRow>) -> Option<Vec<Vec<Lanes>>> {
+        rows.into_iter().zip(&self.supports).map(|(row, support)| row.padded(support)).collect()
     }
 }

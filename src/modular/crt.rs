@@ -9,17 +9,20 @@ use super::{Field, Lanes};
 const LEAF_PRIMES: usize = 48;
 
 /// The number with residues r is Σ (r/(M/p) mod p)·M/p, modulo the product M of the primes p.
+#[derive(Clone)]
 pub(super) struct Crt<'a> {
     /// Each field with its 1/(M/p).
     fields: Vec<(&'a Field, Lanes)>,
     tree: Tree,
 }
 
+#[derive(Clone)]
 struct Tree {
     product: Natural,
     parts: Parts,
 }
 
+#[derive(Clone)]
 enum Parts {
     /// For each limb, that limb of every cofactor.
     Cofactors(Vec<Limb>),

@@ -41,7 +41,8 @@ pub(crate) struct Field {
 #[derive(Clone, Copy)]
 pub(super) struct Reducer<S: Simd> {
     simd: S,
-    pub primes: S::Wide,
+    primes: S::Wide,
+    packed_primes: Lanes,
     negated_inverses: S::Wide,
     pub one: S::Wide,
 }
@@ -54,6 +55,15 @@ impl<S: Simd> Reducer<S> {
         s.add(s.mul(s.high(x), self.one), s.low(x))
     }
 
+    /// 2^35·p. A sum that is corrected by it stays below 2^63, with room for many more products.
+    #[inline(always)]
+    pub fn ceiling(self) -> S::Wide {
+        let s = self.simd;
+        let eightfold = s.mul(self.primes, s.splat(8));
+        let half = s.mul(eightfold, s.splat(1 << 31));
+        s.add(half, half)
+    }
+
     /// x/2^32 modulo p, for x below 2^32·p.
     #[inline(always)]
     pub fn reduce(self, x: S::Wide) -> S::Wide {
@@ -62,10 +72,23 @@ impl<S: Simd> Reducer<S> {
         s.correct(s.high(s.add(x, multiple)), self.primes)
     }
 
+    /// [`reduce`](Self::reduce), with the last step done on half as many bits.
+    #[inline(always)]
+    pub fn element(self, x: S::Wide) -> Lanes {
+        let s = self.simd;
+        let multiple = s.mul(s.mul(x, self.negated_inverses), self.primes);
+        self.add(s.store_high(s.add(x, multiple)), Lanes::default())
+    }
+
+    #[inline(always)]
+    pub fn add(self, a: Lanes, b: Lanes) -> Lanes {
+        self.simd.add_modulo(a, b, self.packed_primes)
+    }
+
     /// The element that a sum of products stands for.
     #[inline(always)]
     pub fn finish(self, sum: S::Wide) -> Lanes {
-        self.simd.store(self.reduce(self.fold(sum)))
+        self.element(self.fold(sum))
     }
 }
 
@@ -83,11 +106,23 @@ impl Field {
         Self { isa, primes: Lanes(primes), negated_inverses, powers, unlucky: AtomicU8::new(0) }
     }
 
+    /// The field with the prime of this `lane` in every lane.
+    pub fn of_lane(&self, lane: usize) -> Self {
+        Self {
+            isa: self.isa,
+            primes: self.primes.spread(lane),
+            negated_inverses: self.negated_inverses.spread(lane),
+            powers: self.powers.map(|power| power.spread(lane)),
+            unlucky: AtomicU8::new(0),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn reducer<S: Simd>(&self, simd: S) -> Reducer<S> {
         Reducer {
             simd,
             primes: simd.load(&self.primes),
+            packed_primes: self.primes,
             negated_inverses: simd.load(&self.negated_inverses),
             one: simd.load(&self.powers[0]),
         }
@@ -140,7 +175,7 @@ impl Field {
     }
 
     pub fn mul(&self, a: Lanes, b: Lanes) -> Lanes {
-        with_simd!(self.isa, s => s.store(self.reducer(s).reduce(s.mul(s.load(&a), s.load(&b)))))
+        with_simd!(self.isa, s => self.reducer(s).element(s.mul(s.load(&a), s.load(&b))))
     }
 
     /// The inverse. Lanes where `x` is zero become unlucky.
@@ -217,6 +252,13 @@ impl Field {
 }
 
 impl Lanes {
+    pub const COUNT: usize = LANES;
+
+    /// The residue of this `lane` in every lane, for [`Field::of_lane`].
+    pub fn spread(self, lane: usize) -> Self {
+        Self([self.0[lane]; LANES])
+    }
+
     #[inline(always)]
     pub(super) fn vanishes_under(&self, mask: &Self) -> bool {
         (0..LANES).fold(0, |any, lane| any | self.0[lane] & mask.0[lane]) == 0

@@ -10,7 +10,7 @@ const PRODUCTS_PER_FOLD: usize = 232;
 /// An unreduced sum of products for each prime.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(64))]
-pub(crate) struct Sum(pub(super) [u64; LANES]);
+pub(super) struct Sum(pub(super) [u64; LANES]);
 
 /// Entries of a matrix row, with the column of each.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +28,17 @@ pub(crate) struct SparseSlice<'a> {
 impl SparseRow {
     pub fn as_slice(&self) -> SparseSlice<'_> {
         SparseSlice { columns: &self.columns, values: &self.values }
+    }
+
+    /// The values in these ascending `columns`, if they hold all of the row's.
+    pub fn padded(self, columns: &[u32]) -> Option<Vec<Lanes>> {
+        if self.columns == columns {
+            return Some(self.values);
+        }
+        let mut entries = self.columns.iter().zip(self.values).peekable();
+        let value = |column| entries.next_if(|entry| entry.0 == column).map(|entry| entry.1);
+        let values = columns.iter().map(value).map(Option::unwrap_or_default).collect();
+        entries.peek().is_none().then_some(values)
     }
 }
 
@@ -64,7 +75,7 @@ fn dots<S: Simd, const N: usize>(
     }
     let mut results = [Lanes::default(); N];
     for k in 0..N {
-        results[k] = s.store(reducer.reduce(sums[k]));
+        results[k] = reducer.element(sums[k]);
     }
     results
 }
@@ -92,19 +103,28 @@ impl Field {
         });
     }
 
-    pub fn sparse_dot(&self, row: SparseSlice<'_>, vector: &[Lanes]) -> Lanes {
+    /// Appends to `products` the product of each row with `vector`. With a `lane`, the rows belong
+    /// to the field that this one is [`of_lane`](Self::of_lane), and the vector is eight vectors.
+    pub fn sparse_dots(
+        &self,
+        rows: &[SparseSlice<'_>],
+        lane: Option<usize>,
+        vector: &[Lanes],
+        products: &mut Vec<Lanes>,
+    ) {
         with_simd!(self.isa, s => {
             let reducer = self.reducer(s);
-            let mut sum = s.load(&Lanes::default());
-            let values = row.values.chunks(PRODUCTS_PER_FOLD);
-            for (columns, values) in row.columns.chunks(PRODUCTS_PER_FOLD).zip(values) {
-                for (&column, value) in columns.iter().zip(values) {
-                    sum = s.add(sum, s.mul(s.load(value), s.load(&vector[column as usize])));
+            // Neighbours with the same list of columns share the loads from the vector.
+            for run in rows.chunk_by(|a, b| std::ptr::eq(a.columns, b.columns)) {
+                let (blocks, rest) = run.as_chunks::<4>();
+                for block in blocks {
+                    products.extend_from_slice(&sparse_dots(s, reducer, block, lane, vector));
                 }
-                sum = reducer.fold(sum);
+                for row in rest {
+                    products.push(sparse_dots(s, reducer, &[*row], lane, vector)[0]);
+                }
             }
-            s.store(reducer.reduce(sum))
-        })
+        });
     }
 
     /// `target += factor · source`, over the length of the shorter.
@@ -112,8 +132,19 @@ impl Field {
         with_simd!(self.isa, s => {
             let (reducer, factor) = (self.reducer(s), s.load(&factor));
             for (entry, other) in target.iter_mut().zip(source) {
-                let product = reducer.reduce(s.mul(factor, s.load(other)));
-                *entry = s.store(s.correct(s.add(s.load(entry), product), reducer.primes));
+                *entry = reducer.add(*entry, reducer.element(s.mul(factor, s.load(other))));
+            }
+        });
+    }
+
+    /// Two [`add_multiple`](Self::add_multiple)s with one reduction, over the length of the shortest.
+    pub fn add_two_multiples(&self, target: &mut [Lanes], terms: [(Lanes, &[Lanes]); 2]) {
+        let [(a, first), (b, second)] = terms;
+        with_simd!(self.isa, s => {
+            let (reducer, a, b) = (self.reducer(s), s.load(&a), s.load(&b));
+            for (entry, (x, y)) in target.iter_mut().zip(first.iter().zip(second)) {
+                let sum = s.add(s.mul(a, s.load(x)), s.mul(b, s.load(y)));
+                *entry = reducer.add(*entry, reducer.element(sum));
             }
         });
     }
@@ -126,59 +157,52 @@ impl Field {
         with_simd!(self.isa, s => {
             let (reducer, factor) = (self.reducer(s), s.load(&factor));
             for entry in target.iter_mut() {
-                *entry = s.store(reducer.reduce(s.mul(factor, s.load(entry))));
+                *entry = reducer.element(s.mul(factor, s.load(entry)));
             }
         });
-    }
-
-    /// What is left of `row` once every column with a pivot is cleared; those columns go to
-    /// `cleared`. `pivot(c)` is the tail of a monic row that leads at `c`, with later columns only.
-    /// `sums` is as wide as the matrix, and is zero before and after.
-    pub fn eliminate<'a>(
-        &self,
-        row: SparseSlice<'_>,
-        pivot: impl Fn(usize) -> Option<SparseSlice<'a>>,
-        sums: &mut [Sum],
-        cleared: &mut Vec<u32>,
-    ) -> SparseRow {
-        let mask = self.mask();
-        let start = row.columns.iter().min().map_or(sums.len(), |&column| column as usize);
-        let mut rest = SparseRow::default();
-        with_simd!(self.isa, s => {
-            let reducer = self.reducer(s);
-            scatter(s, sums, reducer.one, row);
-            let mut products = 1;
-            for column in start..sums.len() {
-                let value = reducer.finish(s.load_sum(&std::mem::take(&mut sums[column])));
-                if value.vanishes_under(&mask) {
-                    continue;
-                }
-                let Some(tail) = pivot(column) else {
-                    rest.columns.push(column as u32);
-                    rest.values.push(value);
-                    continue;
-                };
-                cleared.push(column as u32);
-                scatter(s, sums, s.load(&self.neg(value)), tail);
-                products += 1;
-                if products == PRODUCTS_PER_FOLD {
-                    products = 0;
-                    for sum in &mut sums[column..] {
-                        *sum = s.store_sum(reducer.fold(s.load_sum(sum)));
-                    }
-                }
-            }
-        });
-        rest
     }
 }
 
+/// [`dots`] for rows with the same columns.
 #[inline(always)]
-fn scatter<S: Simd>(s: S, sums: &mut [Sum], factor: S::Wide, row: SparseSlice<'_>) {
-    for (&column, value) in row.columns.iter().zip(row.values) {
-        let sum = &mut sums[column as usize];
-        *sum = s.store_sum(s.add(s.load_sum(sum), s.mul(factor, s.load(value))));
+fn sparse_dots<S: Simd, const N: usize>(
+    s: S,
+    reducer: Reducer<S>,
+    rows: &[SparseSlice<'_>; N],
+    lane: Option<usize>,
+    vector: &[Lanes],
+) -> [Lanes; N] {
+    let mut sums = [s.splat(0); N];
+    for (index, columns) in rows[0].columns.chunks(PRODUCTS_PER_FOLD).enumerate() {
+        let mut parts = [vector; N];
+        for k in 0..N {
+            parts[k] = &rows[k].values[index * PRODUCTS_PER_FOLD..][..columns.len()];
+        }
+        if let Some(lane) = lane {
+            for (j, &column) in columns.iter().enumerate() {
+                let entry = s.load(&vector[column as usize]);
+                for k in 0..N {
+                    let value = s.splat_factor(parts[k][j].0[lane % LANES]);
+                    sums[k] = s.add(sums[k], s.mul(value, entry));
+                }
+            }
+        } else {
+            for (j, &column) in columns.iter().enumerate() {
+                let entry = s.load(&vector[column as usize]);
+                for k in 0..N {
+                    sums[k] = s.add(sums[k], s.mul(s.load(&parts[k][j]), entry));
+                }
+            }
+        }
+        for sum in &mut sums {
+            *sum = reducer.fold(*sum);
+        }
     }
+    let mut results = [Lanes::default(); N];
+    for k in 0..N {
+        results[k] = reducer.element(sums[k]);
+    }
+    results
 }
 
 #[cfg(test)]
@@ -207,30 +231,31 @@ mod tests {
                 assert_eq!(products, matrix.chunks(length).map(naive).collect::<Vec<_>>());
                 let columns: Vec<_> = (0..length as u32).collect();
                 let row = SparseSlice { columns: &columns, values: &matrix[..length] };
-                assert_eq!(field.sparse_dot(row, &vector), products[0]);
                 assert_eq!(field.dot(&matrix, &vector), products[0]);
+                let mut sparse = Vec::new();
+                let rows = matrix.chunks(length).map(|values| SparseSlice { values, ..row });
+                let rows: Vec<_> = rows.collect();
+                field.sparse_dots(&rows, None, &vector, &mut sparse);
+                assert_eq!(sparse, products);
+                sparse.clear();
+                let spread = |list: &[Lanes]| Vec::from_iter(list.iter().map(|x| x.spread(5)));
+                field.of_lane(5).sparse_dots(&rows, Some(5), &spread(&vector), &mut sparse);
+                assert_eq!(sparse, spread(&products));
+                let (mut sum, factors) = (vector.clone(), [matrix[1], matrix[2]]);
+                field.add_two_multiples(&mut sum, [(factors[0], &matrix), (factors[1], &vector)]);
+                for j in 0..length {
+                    let both = field.dot(&factors, &[matrix[j], vector[j]]);
+                    assert_eq!(sum[j], field.add(vector[j], both));
+                }
             }
         }
     }
 
     #[test]
-    fn elimination_agrees_with_dense_row_operations() {
-        let (pivots, width) = (500, 510);
-        let mut random = crate::control::Random::new(3, ());
-        for field in Primes::field_on_each_isa() {
-            let columns: Vec<u32> = (0..width as u32).collect();
-            let values: Vec<_> = (0..width).map(|_| field.random(&mut random)).collect();
-            let mut dense = values.clone();
-            for c in 0..pivots {
-                let factor = field.neg(dense[c]);
-                field.add_multiple(&mut dense[c + 1..], factor, &values);
-            }
-            let pivot = |c: usize| {
-                (c < pivots).then(|| SparseSlice { columns: &columns[c + 1..], values: &values })
-            };
-            let row = SparseSlice { columns: &columns, values: &values };
-            let rest = field.eliminate(row, pivot, &mut vec![Sum::default(); width], &mut vec![]);
-            assert_eq!(rest.values, dense[pivots..]);
-        }
+    fn a_padded_row_has_zeros_in_its_other_columns() {
+        let [a, b] = [1, 2].map(|value| Lanes([value; LANES]));
+        let row = SparseRow { columns: vec![2, 5], values: vec![a, b] };
+        assert_eq!(row.clone().padded(&[2, 3, 5]), Some(vec![a, Lanes::default(), b]));
+        assert_eq!(row.padded(&[2, 3, 6]), None);
     }
 }

@@ -34,12 +34,11 @@ impl Lattice {
         Self(from_fn(|i| from_fn(|j| Integer::from(i == j))))
     }
 
-    /// The denominator and the bits of the largest entry, once one vector stands out.
-    pub fn suggestion(&self) -> Option<(Natural, u64)> {
+    /// The denominator, once one vector stands out.
+    pub fn suggestion(&self) -> Option<Natural> {
         let sizes = self.0.each_ref().map(height);
         let stands_out = sizes[1..].iter().all(|&size| size > sizes[0] + GAP_BITS);
-        (stands_out && self.0[0][0] != 0)
-            .then(|| (self.0[0][0].unsigned_abs_ref().clone(), sizes[0]))
+        (stands_out && self.0[0][0] != 0).then(|| self.0[0][0].unsigned_abs_ref().clone())
     }
 
     /// Keeps the vectors that also fit these images of the fractions.
@@ -141,6 +140,6 @@ mod tests {
             let field = primes.field();
             lattice.absorb(&field, fractions.each_ref().map(|x| field.rational(x)));
         }
-        assert_eq!(lattice.suggestion(), Some((denominator, 2808)));
+        assert_eq!(lattice.suggestion(), Some(denominator));
     }
 }

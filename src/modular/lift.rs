@@ -32,7 +32,8 @@ const MISFITS_ALLOWED: usize = 2;
 
 /// Lifts a vector of rationals from its images. `learn` finds the shape of the computation along
 /// with the first image; `replay` follows that plan, or gives `None` if it does not fit. The result
-/// is confirmed at primes that had no part in it.
+/// is confirmed at primes that had no part in it. It takes the fewest if the values with the smallest
+/// denominators come first.
 pub(crate) fn lift_traced<Input: Fingerprint + Sync, Plan: Sync>(
     input: &Input,
     control: &Control,
@@ -110,7 +111,11 @@ impl Lifter<'_> {
             let count = match known.images().len() {
                 // A small result is often known from the first image, and needs only a witness.
                 1 if witness.is_none() && length < SMALL_RESULT => 1,
-                images => (1 + images / 10).next_multiple_of(rayon::current_num_threads()),
+                images => {
+                    // An attempt to reconstruct costs about as much whatever the length.
+                    let share = if length < SMALL_RESULT { 10 } else { 30 };
+                    (1 + images / share).next_multiple_of(rayon::current_num_threads())
+                }
             };
             let images = self.images(count, length, replay)?;
             misfits = if images.is_empty() { misfits + 1 } else { 0 };
@@ -208,6 +213,38 @@ mod tests {
         let (control, base) = (Control::new(), Rational::from_signeds(1009, 1013).pow(200u64));
         let values: Vec<_> = (0..900).map(|k| &base * Rational::from(k % 3)).collect();
         assert_eq!(lifted(&values, None, &control), values);
+    }
+
+    #[test]
+    fn denominators_that_grow_along_the_list_take_few_primes() {
+        static IMAGES: AtomicUsize = AtomicUsize::new(0);
+        // Over their common denominator, the first of these have 4000 bits, which is 18 images.
+        let values: Vec<_> = (0..=100u64)
+            .map(|k| Rational::from(1_048_573).pow(100 - k) / Rational::from(1_048_571).pow(k))
+            .collect();
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let lifted = one_thread.install(|| {
+            lift(&&values[..], None, &Control::new(), |values, field, _| {
+                IMAGES.fetch_add(1, Relaxed);
+                Ok(Some(images(field, values)))
+            })
+        });
+        assert!(lifted.unwrap().rationals().eq(values));
+        assert!(IMAGES.load(Relaxed) <= 12);
+    }
+
+    #[test]
+    fn a_large_denominator_in_the_middle_of_a_long_result_comes_in_lowest_terms() {
+        let denominator = Rational::from(1009).pow(300u64);
+        let value = |k: u64| match k {
+            ..400 => Rational::from_unsigneds(k, 6),
+            _ => Rational::from(1013 + 1009 * k).pow(150u64) / &denominator,
+        };
+        let values: Vec<_> = (0..900).map(value).collect();
+        let lifted = lift(&&values[..], None, &Control::new(), |v, f, _| Ok(Some(images(f, v))));
+        let lifted = lifted.unwrap();
+        assert_eq!(lifted.denominator, denominator * Rational::from(6));
+        assert!(lifted.rationals().eq(values));
     }
 
     #[test]

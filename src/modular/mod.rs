@@ -1,7 +1,9 @@
 //! Arithmetic modulo eight primes at once, and the one driver that lifts results to Q.
 
+mod accumulator;
 mod crt;
 mod field;
+mod fractions;
 mod kernels;
 mod lattice;
 mod lift;
@@ -12,8 +14,11 @@ mod reconstruct;
 mod simd;
 mod univariate;
 
+use kernels::Sum;
+
+pub(crate) use accumulator::Accumulator;
 pub(crate) use field::{Field, Lanes};
-pub(crate) use kernels::{SparseRow, SparseSlice, Sum};
+pub(crate) use kernels::{SparseRow, SparseSlice};
 pub(crate) use lift::{lift, lift_traced};
 pub(crate) use operator::Operator;
 pub(crate) use primes::Primes;

@@ -1,103 +1,146 @@
 //! Krylov sequences: a vector multiplied by one matrix again and again.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::field::LANES;
-use super::paired::{PairedMatrix, PairedVector};
-use super::{Field, Lanes};
+use super::paired::{PairedLayout, PairedMatrix, PairedVector};
+use super::{Field, Lanes, SparseRow, SparseSlice};
+use crate::sorting::Arrange;
 use crate::{Control, Result};
 
-/// Past this many dense entries it pays to take the primes one at a time: the matrix then stays in
-/// the cache, and neighbouring columns can share a multiplication.
-const ENTRIES_IN_LANES: usize = 1 << 13;
+/// Past this many entries it pays to take the primes one at a time: the matrix then stays in the
+/// cache, and neighbouring columns can share a multiplication.
+const ENTRIES_IN_LANES: usize = 1 << 11;
 
-/// A matrix, many of whose rows may be unit vectors.
-#[derive(Default)]
-pub(crate) struct Operator {
+/// A sparse matrix, many of whose rows may be unit vectors.
+pub(crate) struct Operator<'a> {
+    width: usize,
     /// For each row, where its product with a vector is found: in that vector, or after it, among
-    /// the products of the dense rows.
+    /// the products of `rows`.
     sources: Vec<u32>,
-    dense: Vec<Lanes>,
+    rows: Vec<Row<'a>>,
 }
 
-impl Operator {
+/// The columns and values of a row that is no unit.
+type Row<'a> = (Cow<'a, [u32]>, Cow<'a, [Lanes]>);
+
+impl<'a> Operator<'a> {
+    pub fn new(width: usize) -> Self {
+        Self { width, sources: Vec::new(), rows: Vec::new() }
+    }
+
     /// Adds the row that has a one in this column.
     pub fn push_unit(&mut self, column: usize) {
         self.sources.push(column as u32);
     }
 
-    pub fn push_dense(&mut self, row: &[Lanes]) {
-        self.sources.push((row.len() + self.dense.len() / row.len()) as u32);
-        self.dense.extend_from_slice(row);
+    pub fn push_sparse(&mut self, row: SparseSlice<'a>) {
+        self.push(row.columns.into(), row.values.into());
+    }
+
+    pub fn push_owned(&mut self, row: SparseRow) {
+        self.push(row.columns.into(), row.values.into());
+    }
+
+    pub fn push_dense(&mut self, row: Vec<Lanes>) {
+        self.push((0..row.len() as u32).collect(), row.into());
+    }
+
+    fn push(&mut self, columns: Cow<'a, [u32]>, values: Cow<'a, [Lanes]>) {
+        self.sources.push((self.width + self.rows.len()) as u32);
+        self.rows.push((columns, values));
+    }
+
+    /// The number of multiplications in a product with a vector.
+    pub fn entries(&self) -> usize {
+        self.rows.iter().map(|row| row.0.len()).sum()
+    }
+
+    fn rows(&self) -> Vec<SparseSlice<'_>> {
+        self.rows.iter().map(|(columns, values)| SparseSlice { columns, values }).collect()
     }
 
     pub fn times(&self, vector: &[Lanes], field: &Field) -> Vec<Lanes> {
-        let mut known = vector.to_vec();
-        field.matrix_times(&self.dense, vector, &mut known);
-        self.sources.iter().map(|&source| known[source as usize]).collect()
+        let mut products = Vec::with_capacity(self.rows.len());
+        field.sparse_dots(&self.rows(), None, vector, &mut products);
+        let value =
+            |source: usize| vector.get(source).unwrap_or_else(|| &products[source - self.width]);
+        self.sources.iter().map(|&source| *value(source as usize)).collect()
     }
 
-    /// Row k of the result is `probes` times the k-th power of this square matrix times `start`.
-    pub fn sequence(
+    /// For each row of `probes`, its products with the first `count` powers of this square matrix
+    /// times `start`.
+    pub fn sequences(
         &self,
         start: Vec<Lanes>,
-        probes: &Self,
+        probes: &Operator<'_>,
         count: usize,
         field: &Field,
         control: &Control,
     ) -> Result<Vec<Vec<Lanes>>> {
-        match self.dense.len() <= ENTRIES_IN_LANES {
-            true => self.sequence_in_lanes(start, probes, count, field, control),
-            false => self.sequence_prime_by_prime(&start, probes, count, field, control),
+        match self.entries() <= ENTRIES_IN_LANES {
+            true => self.sequences_in_lanes(start, probes, count, field, control),
+            false => self.sequences_prime_by_prime(&start, probes, count, field, control),
         }
     }
 
-    fn sequence_in_lanes(
+    fn sequences_in_lanes(
         &self,
         mut vector: Vec<Lanes>,
-        probes: &Self,
+        probes: &Operator<'_>,
         count: usize,
         field: &Field,
         control: &Control,
     ) -> Result<Vec<Vec<Lanes>>> {
-        let step = |k: usize| {
+        let mut sequences =
+            Vec::from_iter(probes.sources.iter().map(|_| Vec::with_capacity(count)));
+        for k in 0..count {
             control.check_every(k)?;
-            let observed = probes.times(&vector, field);
+            sequences.iter_mut().zip(probes.times(&vector, field)).for_each(|(s, x)| s.push(x));
             vector = self.times(&vector, field);
-            Ok(observed)
-        };
-        (0..count).map(step).collect()
+        }
+        Ok(sequences)
     }
 
-    fn sequence_prime_by_prime(
+    fn sequences_prime_by_prime(
         &self,
         start: &[Lanes],
-        probes: &Self,
+        probes: &Operator<'_>,
         count: usize,
         field: &Field,
         control: &Control,
     ) -> Result<Vec<Vec<Lanes>>> {
-        let size = start.len();
+        let (order, mut places) = (self.columns_by_component(), vec![0; self.width]);
+        order.iter().zip(0..).for_each(|(&column, place)| places[column] = place);
+        let layouts = [self.rows(), probes.rows()].map(|rows| PairedLayout::new(rows, &places));
+        // One list holds the vector in that order, then the products of the two matrices.
+        let starts = [self.width, self.width + layouts[0].height()];
+        let source = |source: u32, k: usize| match (source as usize).checked_sub(self.width) {
+            Some(row) => (starts[k] + layouts[k].place_of(row)) as u32,
+            None => places[source as usize],
+        };
+        let next_sources = Vec::from_iter(order.iter().map(|&row| source(self.sources[row], 0)));
+        let probe_sources = Vec::from_iter(probes.sources.iter().map(|&own| source(own, 1)));
+
         let of_lane = |lane: usize| {
-            let single = Field::new([field.primes.0[lane]; LANES], field.isa);
-            let [own, theirs] = [self, probes].map(|operator| {
-                let entries: Vec<_> = operator.dense.iter().map(|x| x.0[lane]).collect();
-                PairedMatrix::new(&entries, size, &single)
-            });
-            let mut known: Vec<_> = start.iter().map(|x| x.0[lane]).collect();
-            let (mut observed, mut next, mut vector) =
-                (Vec::new(), Vec::new(), PairedVector::default());
-            for _ in 0..count {
+            let single = field.of_lane(lane);
+            let matrices =
+                layouts.each_ref().map(|layout| PairedMatrix::new(layout, lane, &single));
+            let mut known: Vec<_> = order.iter().map(|&column| start[column].0[lane]).collect();
+            known.resize(starts[1] + layouts[1].height(), 0);
+            let (mut next, mut vector) = (known.clone(), PairedVector::default());
+            let mut observed = Vec::with_capacity(count * probe_sources.len());
+            for k in 0..count {
                 control.check()?;
-                vector.set(&known, &single);
-                next.clear();
-                for (operator, dense, results) in
-                    [(probes, &theirs, &mut observed), (self, &own, &mut next)]
-                {
-                    known.truncate(size);
-                    dense.times(&vector, &single, &mut known);
-                    results.extend(operator.sources.iter().map(|&source| known[source as usize]));
+                vector.set(&known[..self.width]);
+                for (matrix, start) in matrices.iter().zip(starts) {
+                    // Going back and forth starts with the rows that are still in the cache.
+                    matrix.times(&vector, k % 2 == 1, &single, &mut known[start..]);
                 }
+                observed.extend(probe_sources.iter().map(|&source| known[source as usize]));
+                next.iter_mut().zip(&next_sources).for_each(|(x, &from)| *x = known[from as usize]);
                 std::mem::swap(&mut known, &mut next);
             }
             Ok(observed)
@@ -106,7 +149,31 @@ impl Operator {
             (0..LANES).into_par_iter().map(of_lane).collect::<Result<_>>()?;
         let width = probes.sources.len();
         let entry = |index: usize| Lanes(std::array::from_fn(|lane| lanes[lane][index]));
-        Ok((0..count).map(|k| (k * width..(k + 1) * width).map(entry).collect()).collect())
+        Ok((0..width).map(|j| (0..count).map(|k| entry(k * width + j)).collect()).collect())
+    }
+
+    /// The columns, with those that rows connect side by side. A system with a symmetry
+    /// x ↦ ζ·x has a grading, and each row then lies within one of several components.
+    fn columns_by_component(&self) -> Vec<usize> {
+        let mut parents = Vec::from_iter(0..self.width);
+        let root = |parents: &mut [usize], mut column: usize| {
+            while parents[column] != column {
+                parents[column] = parents[parents[column]];
+                column = parents[column];
+            }
+            column
+        };
+        for (first, others) in self.rows.iter().filter_map(|row| row.0.split_first()) {
+            let own = root(&mut parents, *first as usize);
+            for &other in others {
+                let other = root(&mut parents, other as usize);
+                parents[other] = own;
+            }
+        }
+        let roots = Vec::from_iter((0..self.width).map(|column| root(&mut parents, column)));
+        let mut order = Vec::from_iter(0..self.width);
+        order.arrange_by_key(|&column| roots[column]);
+        order
     }
 }
 
@@ -119,22 +186,36 @@ mod tests {
     fn both_layouts_give_the_same_sequence() {
         let (mut random, control) = (crate::control::Random::new(9, ()), Control::new());
         for field in Primes::field_on_each_isa() {
-            for size in [1, 16, 21, 1000] {
-                let mut vector =
-                    || (0..size).map(|_| field.random(&mut random)).collect::<Vec<_>>();
+            let largest = Lanes(field.primes.0.map(|p| p - 1));
+            for (size, components) in [(1, 1), (16, 1), (21, 2), (300, 1), (301, 7)] {
+                let mut sparse = |row: usize| {
+                    let columns = (row % components..size.min(9 * row + 1)).step_by(components);
+                    let columns: Vec<_> = columns.map(|column| column as u32).collect();
+                    let value =
+                        |_| if row.is_multiple_of(5) { largest } else { field.random(&mut random) };
+                    SparseRow { values: columns.iter().map(value).collect(), columns }
+                };
                 let [operator, probes] = [size, 4].map(|rows| {
-                    let mut operator = Operator::default();
+                    let mut operator = Operator::new(size);
                     for row in 0..rows {
                         match row % 3 {
                             1 => operator.push_unit(7 * row % size),
-                            _ => operator.push_dense(&vector()),
+                            _ if row == 8 => operator.push_owned(SparseRow::default()),
+                            _ => operator.push_owned(sparse(size - 1 - row % size)),
                         }
                     }
                     operator
                 });
-                let start = vector();
-                let packed = operator.sequence_prime_by_prime(&start, &probes, 9, &field, &control);
-                assert_eq!(packed, operator.sequence_in_lanes(start, &probes, 9, &field, &control));
+                let order = operator.columns_by_component();
+                let runs = order.chunk_by(|a, b| a % components == b % components);
+                assert_eq!(runs.count(), components);
+                let start = vec![largest; size];
+                let packed =
+                    operator.sequences_prime_by_prime(&start, &probes, 9, &field, &control);
+                assert_eq!(
+                    packed,
+                    operator.sequences_in_lanes(start, &probes, 9, &field, &control)
+                );
             }
         }
     }

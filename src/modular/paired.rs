@@ -1,116 +1,155 @@
 //! Matrix products modulo one prime with half the multiplications, by Winograd's identity
 //! a·x + b·y = (a + y)(b + x) - a·b - x·y: the last two terms belong to one row or to the vector.
 //!
-//! The field has the same prime in every lane, and a lane holds two neighbouring columns.
+//! The field has the same prime in every lane. Eight rows make a band, in which each has a lane,
+//! and a lane holds two neighbouring columns. A band spans only the columns that its rows do.
+
+use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::field::{LANES, Reducer};
 use super::simd::{Simd, with_simd};
-use super::{Field, Sum};
+use super::{Field, Lanes, SparseSlice, Sum};
+use crate::sorting::Arrange;
 
 /// How many products below 2^58 a folded sum, itself below 2^60, takes without overflow.
 const PRODUCTS_PER_FOLD: usize = 56;
 
-pub(super) struct PairedMatrix {
+/// What the matrices of all primes share.
+pub(super) struct PairedLayout<'a> {
+    rows: Vec<SparseSlice<'a>>,
+    /// The place of each column.
+    columns: &'a [u32],
+    /// The place of each row.
+    places: Vec<usize>,
+    bands: Vec<Band>,
+}
+
+struct Band {
+    /// The pairs of columns that it spans.
+    pairs: Range<usize>,
+    /// Where its entries start.
+    start: usize,
+}
+
+pub(super) struct PairedMatrix<'a> {
+    bands: &'a [Band],
     entries: Vec<Sum>,
-    /// Σ a·b for each row.
-    own: Vec<u32>,
+    /// -Σ a·b for each band.
+    own: Vec<Lanes>,
 }
 
 #[derive(Default)]
 pub(super) struct PairedVector {
-    entries: Vec<Sum>,
-    /// Σ x·y.
-    own: u32,
+    pairs: Vec<u64>,
+    /// Σ x·y over the pairs before each.
+    own: Vec<u128>,
 }
 
-/// Pairs of residues, padded with zeros, with the one at `low` in the low half of its lane.
-fn pack(residues: &[u32], low: usize) -> impl Iterator<Item = Sum> {
-    residues.chunks(2 * LANES).map(move |run| {
-        let mut full = [0; 2 * LANES];
-        full[..run.len()].copy_from_slice(run);
-        Sum(std::array::from_fn(|k| {
-            u64::from(full[2 * k + low]) | u64::from(full[2 * k + 1 - low]) << 32
-        }))
-    })
+impl<'a> PairedLayout<'a> {
+    pub fn new(rows: Vec<SparseSlice<'a>>, columns: &'a [u32]) -> Self {
+        let span = |row: &SparseSlice<'_>| {
+            let pairs = row.columns.iter().map(|&column| columns[column as usize] as usize / 2);
+            pairs.clone().min().unwrap_or(0)..pairs.max().map_or(0, |last| last + 1)
+        };
+        let mut spans = Vec::from_iter(rows.iter().map(span).enumerate());
+        spans.arrange_by_key(|(_, span)| Reverse(span.end));
+        let (mut places, mut start) = (vec![0; rows.len()], 0);
+        spans.iter().enumerate().for_each(|(place, (row, _))| places[*row] = place);
+        let bands = spans.chunks(LANES).map(|band| {
+            let first = band.iter().map(|(_, span)| span.start).min().unwrap_or(0);
+            let band = Band { pairs: first..band[0].1.end, start };
+            start += band.pairs.len();
+            band
+        });
+        Self { rows, columns, places, bands: bands.collect() }
+    }
+
+    /// The number of rows, with those that fill the last band.
+    pub fn height(&self) -> usize {
+        self.bands.len() * LANES
+    }
+
+    pub fn place_of(&self, row: usize) -> usize {
+        self.places[row]
+    }
 }
 
 impl PairedVector {
-    pub fn set(&mut self, residues: &[u32], field: &Field) {
-        self.entries.clear();
-        self.entries.extend(pack(residues, 1));
-        let zeros = vec![Sum::default(); self.entries.len()];
-        self.own = with_simd!(field.isa, s => products(s, field.reducer(s), [&zeros], &self.entries, field)[0]);
+    pub fn set(&mut self, residues: &[u32]) {
+        let (pairs, rest) = residues.as_chunks::<2>();
+        self.pairs.clear();
+        self.pairs.extend(pairs.iter().map(|&[x, y]| u64::from(y) | u64::from(x) << 32));
+        self.pairs.extend(rest.iter().map(|&x| u64::from(x) << 32));
+        self.own.resize(self.pairs.len() + 1, 0);
+        let mut sum = 0;
+        for (own, pair) in self.own[1..].iter_mut().zip(&self.pairs) {
+            sum += u128::from((pair >> 32) * (pair & 0xffff_ffff));
+            *own = sum;
+        }
     }
 }
 
-impl PairedMatrix {
-    pub fn new(residues: &[u32], width: usize, field: &Field) -> Self {
-        let entries = residues.chunks(width).flat_map(|row| pack(row, 0)).collect();
-        let mut matrix = Self { entries, own: vec![0; residues.len() / width] };
-        let (zero, mut own) = (
-            PairedVector { entries: vec![Sum::default(); width.div_ceil(2 * LANES)], own: 0 },
-            Vec::new(),
-        );
-        matrix.times(&zero, field, &mut own);
-        matrix.own = own;
-        matrix
+impl<'a> PairedMatrix<'a> {
+    /// The residues in one `lane` of the rows. `field` has that lane's prime.
+    pub fn new(layout: &'a PairedLayout<'a>, lane: usize, field: &Field) -> Self {
+        let bands = &layout.bands[..];
+        let size = bands.last().map_or(0, |band| band.start + band.pairs.len());
+        let mut entries = vec![Sum::default(); size];
+        // The vector's entries are the same in every lane, so only the results mind the lanes' order.
+        let words =
+            with_simd!(field.isa, s => s.store_sum(s.load(&Lanes([0, 1, 2, 3, 4, 5, 6, 7]))));
+        for (row, &place) in layout.rows.iter().zip(&layout.places) {
+            let band = &bands[place / LANES];
+            let word = words.0.iter().position(|&own| own as usize == place % LANES).unwrap_or(0);
+            for (&column, value) in row.columns.iter().zip(row.values) {
+                let column = layout.columns[column as usize] as usize;
+                entries[band.start + column / 2 - band.pairs.start].0[word] |=
+                    u64::from(value.0[lane]) << (column % 2 * 32);
+            }
+        }
+        let zeros = vec![0; layout.columns.len()];
+        let own = bands.iter().map(|band| {
+            let entries = &entries[band.start..][..band.pairs.len()];
+            field.neg(with_simd!(field.isa, s => products(s, field.reducer(s), 0, entries, &zeros)))
+        });
+        Self { bands, own: own.collect(), entries }
     }
 
-    /// Appends the product of each row with `vector`.
-    pub fn times(&self, vector: &PairedVector, field: &Field, results: &mut Vec<u32>) {
-        let (width, start, p) = (vector.entries.len(), results.len(), field.primes.0[0]);
+    /// Puts the product of each row with `vector` at the row's place in `results`.
+    pub fn times(
+        &self,
+        vector: &PairedVector,
+        backwards: bool,
+        field: &Field,
+        results: &mut [u32],
+    ) {
+        let prime = u64::from(field.primes.0[0]);
         with_simd!(field.isa, s => {
             let reducer = field.reducer(s);
-            let mut blocks = self.entries.chunks_exact(4 * width);
-            for block in &mut blocks {
-                let rows = [block, &block[width..], &block[2 * width..], &block[3 * width..]];
-                results.extend_from_slice(&products(s, reducer, rows, &vector.entries, field));
-            }
-            for row in blocks.remainder().chunks_exact(width) {
-                results.push(products(s, reducer, [row], &vector.entries, field)[0]);
+            for step in 0..self.bands.len() {
+                let k = if backwards { self.bands.len() - 1 - step } else { step };
+                let Band { pairs, start } = &self.bands[k];
+                let own = (vector.own[pairs.end] - vector.own[pairs.start]) % u128::from(prime);
+                let (entries, pairs) =
+                    (&self.entries[*start..][..pairs.len()], &vector.pairs[pairs.clone()]);
+                let sums = products(s, reducer, prime - own as u64, entries, pairs);
+                results[k * LANES..][..LANES].copy_from_slice(&reducer.add(sums, self.own[k]).0);
             }
         });
-        for (result, own) in results[start..].iter_mut().zip(&self.own) {
-            *result = below(*result + 2 * p - own - vector.own, p, 2);
-        }
     }
 }
 
-/// `x` modulo `p`, for `x` below 2^`doublings`·`p`.
+/// `start` + Σ (a + y)(b + x) for each row of a band.
 #[inline(always)]
-fn below(x: u32, p: u32, doublings: u32) -> u32 {
-    (0..doublings).rev().fold(x, |x, k| x.min(x.wrapping_sub(p << k)))
-}
-
-/// Σ (a + y)(b + x) for each row.
-#[inline(always)]
-fn products<S: Simd, const N: usize>(
-    s: S,
-    reducer: Reducer<S>,
-    rows: [&[Sum]; N],
-    vector: &[Sum],
-    field: &Field,
-) -> [u32; N] {
-    let mut sums = [s.load_sum(&Sum::default()); N];
-    for (index, block) in vector.chunks(PRODUCTS_PER_FOLD).enumerate() {
-        let mut parts = rows;
-        for k in 0..N {
-            parts[k] = &rows[k][index * PRODUCTS_PER_FOLD..][..block.len()];
+fn products<S: Simd>(s: S, reducer: Reducer<S>, start: u64, band: &[Sum], pairs: &[u64]) -> Lanes {
+    let mut sum = s.splat(start);
+    for (entries, pairs) in band.chunks(PRODUCTS_PER_FOLD).zip(pairs.chunks(PRODUCTS_PER_FOLD)) {
+        for (entry, &pair) in entries.iter().zip(pairs) {
+            let both = s.add(s.load_sum(entry), s.splat(pair));
+            sum = s.add(sum, s.mul(both, s.high(both)));
         }
-        for (j, entry) in block.iter().enumerate() {
-            let entry = s.load_sum(entry);
-            for k in 0..N {
-                let both = s.add(s.load_sum(&parts[k][j]), entry);
-                sums[k] = s.add(sums[k], s.mul(both, s.high(both)));
-            }
-        }
-        for sum in &mut sums {
-            *sum = reducer.fold(*sum);
-        }
+        sum = reducer.fold(sum);
     }
-    let mut results = [0; N];
-    for k in 0..N {
-        results[k] = below(s.store(reducer.reduce(sums[k])).0.iter().sum(), field.primes.0[0], 3);
-    }
-    results
+    reducer.element(sum)
 }

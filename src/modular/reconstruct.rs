@@ -1,17 +1,16 @@
 //! From residues to fractions with one denominator.
 //!
-//! One random combination of all the values, the probe, is reconstructed as primes arrive. It gives
-//! the common denominator and the size of the numerators, which then need only half the primes. Where
-//! images are costly, a lattice on several probes finds the denominator sooner.
+//! The values are found in their order as primes arrive. One that brings a large denominator takes
+//! twice its bits; where images are costly, a lattice on a few random combinations of the values,
+//! the probes, finds that denominator sooner.
 
-use malachite::base::num::arithmetic::traits::{DivExact, Lcm};
-use malachite::base::num::basic::traits::{One, Zero};
+use malachite::base::num::arithmetic::traits::{DivExact, DivExactAssign, Gcd};
+use malachite::base::num::basic::traits::One;
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural, Rational};
-use rayon::prelude::*;
 
-use super::crt::Crt;
 use super::field::PRIME_BITS;
+use super::fractions::Fractions;
 use super::lattice::{FRACTIONS, Lattice};
 use super::{Field, Lanes};
 use crate::control::Random;
@@ -20,9 +19,6 @@ use crate::{Control, Result};
 /// A wrong fraction passes a reconstruction with this many spare bits about once in 2^bits. That
 /// only costs time, since each candidate is then checked at other primes.
 const SPARE_BITS: u64 = 32;
-
-/// Values below this count are not worth a task of their own.
-const VALUES_PER_TASK: usize = 16;
 
 /// The lattice repays its upkeep for results of this many values, and up to this many images.
 const LATTICE_VALUES: usize = 800;
@@ -59,6 +55,20 @@ impl Lifted {
         numerators.fold(self.denominator.significant_bits(), u64::max)
     }
 
+    fn into_lowest_terms(mut self) -> Self {
+        let mut common = self.denominator.clone();
+        for numerator in self.numerators.iter().rev() {
+            common = common.gcd(numerator.unsigned_abs_ref());
+            if common == 1 {
+                return self;
+            }
+        }
+        self.denominator.div_exact_assign(&common);
+        let common = Integer::from(common);
+        self.numerators.iter_mut().for_each(|numerator| numerator.div_exact_assign(&common));
+        self
+    }
+
     pub(super) fn agrees_with(&self, Image { field, values }: &Image) -> bool {
         let denominator = field.natural(&self.denominator);
         self.numerators.iter().zip(values).all(|(numerator, &value)| {
@@ -70,13 +80,16 @@ impl Lifted {
 pub(super) struct Reconstruction {
     images: Vec<Image>,
     length: usize,
+    fractions: Fractions,
+    spare_bits: u64,
+    /// The number of images when a value was last found.
+    advanced_at: usize,
     /// Gives the weights of the probes, from its start for each image.
     weights: Random,
-    lattice: Option<Lattice>,
-    probe: Natural,
-    modulus: Natural,
-    /// Bits allowed for what the probe hides by cancellation; doubled after each failure.
-    margin: u64,
+    /// With the number of images that it has absorbed.
+    lattice: Option<(Lattice, usize)>,
+    /// Whether the denominator has a factor from the lattice, which it may not need.
+    is_hinted: bool,
 }
 
 impl Reconstruction {
@@ -84,11 +97,12 @@ impl Reconstruction {
         Self {
             images: Vec::new(),
             length,
+            fractions: Fractions::new(SPARE_BITS),
+            spare_bits: SPARE_BITS,
+            advanced_at: 0,
             weights,
-            lattice: (length >= LATTICE_VALUES).then(Lattice::new),
-            probe: Natural::ZERO,
-            modulus: Natural::ONE,
-            margin: 2 * SPARE_BITS,
+            lattice: (length >= LATTICE_VALUES).then(|| (Lattice::new(), 0)),
+            is_hinted: false,
         }
     }
 
@@ -97,95 +111,62 @@ impl Reconstruction {
     }
 
     pub fn absorb(&mut self, image: Image) {
-        let field = &image.field;
-        let mut random = self.weights.clone();
-        let mut probe = || {
-            let weights: Vec<_> =
-                (0..self.length).map(|_| Lanes([random.u32(1..1 << 12); 8])).collect();
-            // The weights are not in Montgomery's form, so the sum is put into it.
-            field.mul(field.dot(&weights, &image.values), field.natural(&(Natural::ONE << 32u32)))
-        };
-        let missing = field.sub(probe(), field.natural(&self.probe));
-        self.lattice.take_if(|_| self.images.len() > LATTICE_IMAGES);
-        if let Some(lattice) = &mut self.lattice {
-            lattice.absorb(field, [(); FRACTIONS].map(|()| probe()));
-        }
-        let digit = field.mul(missing, field.inv(field.natural(&self.modulus)));
-        let crt = Crt::new([field].into_iter());
-        self.probe += &self.modulus * crt.combine([digit].into_iter());
-        self.modulus *= crt.modulus();
         self.images.push(image);
     }
 
     /// Asks more of the next candidate, after one that was wrong.
     pub fn widen(&mut self) {
-        self.margin *= 2;
+        self.spare_bits *= 2;
+        self.fractions = Fractions::new(self.spare_bits);
         self.lattice = None;
     }
 
     /// The fractions that the images so far suggest, if they suggest any.
     pub fn candidate(&mut self, control: &Control) -> Result<Option<Lifted>> {
-        let room = self.modulus.significant_bits().saturating_sub(SPARE_BITS);
-        let splits = [1, room / 2, room / 3];
-        let probed = || {
-            let probe =
-                splits.into_iter().find_map(|bits| fraction(&self.probe, &self.modulus, bits))?;
-            Some((probe.denominator_ref().clone(), probe.numerator_ref().significant_bits()))
-        };
-        let Some((denominator, height)) = probed().or_else(|| self.lattice.as_ref()?.suggestion())
-        else {
-            return Ok(None);
-        };
-        let needed = height + self.margin;
-        let mut bits = 0;
-        let Some(last) = self.images.iter().position(|image| {
-            bits += image.bits();
-            bits >= needed
-        }) else {
-            return Ok(None);
-        };
-        let lifted = self.numerators(&self.images[..=last], denominator, control);
-        control.check()?;
-        if lifted.is_none() {
-            self.widen();
+        self.advance(Natural::ONE, control)?;
+        if let Some(suggested) = self.suggested_denominator(control)? {
+            let known = (&suggested).gcd(self.fractions.denominator());
+            self.is_hinted = true;
+            self.advance(suggested.div_exact(known), control)?;
         }
-        Ok(lifted)
+        if self.fractions.count() < self.length {
+            return Ok(None);
+        }
+        let lifted = std::mem::replace(&mut self.fractions, Fractions::new(self.spare_bits))
+            .finish(control)?;
+        Ok(Some(if self.is_hinted { lifted.into_lowest_terms() } else { lifted }))
     }
 
-    fn numerators(&self, images: &[Image], known: Natural, control: &Control) -> Option<Lifted> {
-        let mut crt = Crt::new(images.iter().map(|image| &image.field));
-        crt.scale(&known);
-        let modulus = crt.modulus();
-        let room = modulus.significant_bits().saturating_sub(SPARE_BITS);
-        let scaled = |index: usize| {
-            control.check().ok()?;
-            let residue = crt.combine(images.iter().map(|image| image.values[index]));
-            if residue.significant_bits() <= room {
-                return Some(Rational::from(residue));
-            }
-            let negated = modulus - &residue;
-            if negated.significant_bits() <= room {
-                return Some(-Rational::from(negated));
-            }
-            // The probe's weights can cancel a small factor of the denominator.
-            fraction(&residue, modulus, self.margin / 4)
+    fn advance(&mut self, hint: Natural, control: &Control) -> Result<()> {
+        let before = self.fractions.count();
+        self.fractions.extend(&self.images, hint, control)?;
+        if self.fractions.count() > before {
+            self.advanced_at = self.images.len();
+        }
+        Ok(())
+    }
+
+    /// The lattice's one suggestion. It needs a quarter more primes than the numerators do, so it
+    /// rests until so many have come in vain.
+    fn suggested_denominator(&mut self, control: &Control) -> Result<Option<Natural>> {
+        let count = self.images.len();
+        let is_wanted = 4 * count >= 5 * self.advanced_at && count <= LATTICE_IMAGES;
+        let Some((lattice, absorbed)) = self.lattice.as_mut().filter(|_| is_wanted) else {
+            return Ok(None);
         };
-        let indices = (0..self.length).into_par_iter().with_min_len(VALUES_PER_TASK);
-        let values: Vec<Rational> = indices.map(scaled).collect::<Option<_>>()?;
-        let extra = values.iter().fold(Natural::ONE, |all, v| all.lcm(v.denominator_ref()));
-        let numerators = values.into_iter().map(|value| {
-            let positive = value >= 0;
-            let (above, below) = value.into_numerator_and_denominator();
-            Integer::from_sign_and_abs(positive, above * (&extra).div_exact(below))
-        });
-        Some(Lifted { numerators: numerators.collect(), denominator: known * extra })
+        for Image { field, values } in &self.images[std::mem::replace(absorbed, count)..] {
+            control.check()?;
+            let mut random = self.weights.clone();
+            let mut probe = || {
+                let weights: Vec<_> =
+                    (0..self.length).map(|_| Lanes([random.u32(1..1 << 12); 8])).collect();
+                // The weights are not in Montgomery's form, so the sum is put into it.
+                field.mul(field.dot(&weights, values), field.natural(&(Natural::ONE << 32u32)))
+            };
+            lattice.absorb(field, [(); FRACTIONS].map(|()| probe()));
+        }
+        let suggestion = lattice.suggestion();
+        self.lattice.take_if(|_| suggestion.is_some());
+        Ok(suggestion)
     }
-}
-
-/// The fraction congruent to `residue` with at most `denominator_bits` below the line and enough
-/// bits to spare.
-fn fraction(residue: &Natural, modulus: &Natural, denominator_bits: u64) -> Option<Rational> {
-    let above = modulus.significant_bits().checked_sub(SPARE_BITS + denominator_bits)?;
-    let bounds = [above, denominator_bits].map(|bits| Natural::ONE << bits);
-    Rational::reconstruct_with_bounds_ref(residue, modulus, &bounds[0], &bounds[1])
 }

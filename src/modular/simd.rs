@@ -10,6 +10,17 @@ pub(super) trait Simd: Copy {
     fn load(self, x: &Lanes) -> Self::Wide;
     /// The low 32 bits of each lane.
     fn store(self, x: Self::Wide) -> Lanes;
+    /// The high 32 bits of each lane.
+    #[inline(always)]
+    fn store_high(self, x: Self::Wide) -> Lanes {
+        self.store(self.high(x))
+    }
+    fn splat(self, x: u64) -> Self::Wide;
+    /// Has `x` in the low 32 bits of each lane, which are all that [`mul`](Self::mul) reads.
+    #[inline(always)]
+    fn splat_factor(self, x: u32) -> Self::Wide {
+        self.splat(x.into())
+    }
     fn load_sum(self, x: &Sum) -> Self::Wide;
     fn store_sum(self, x: Self::Wide) -> Sum;
     fn add(self, a: Self::Wide, b: Self::Wide) -> Self::Wide;
@@ -17,8 +28,13 @@ pub(super) trait Simd: Copy {
     fn mul(self, a: Self::Wide, b: Self::Wide) -> Self::Wide;
     fn high(self, x: Self::Wide) -> Self::Wide;
     fn low(self, x: Self::Wide) -> Self::Wide;
-    /// `x` modulo `p`, for `x` below `2p`.
+    /// `x` modulo `p`, for `x` below `2p`, where `p` is below 2^31 or is such a number times 2^32.
     fn correct(self, x: Self::Wide, p: Self::Wide) -> Self::Wide;
+    /// `a + b` modulo `p`, for a sum below `2p`.
+    #[inline(always)]
+    fn add_modulo(self, a: Lanes, b: Lanes, p: Lanes) -> Lanes {
+        self.store(self.correct(self.add(self.load(&a), self.load(&b)), self.load(&p)))
+    }
 }
 
 /// Evaluates `$body` with `$simd` bound to the lanes of `$isa`, compiled for that instruction set.
@@ -63,6 +79,10 @@ impl Simd for Portable {
     #[inline(always)]
     fn store(self, x: [u64; 8]) -> Lanes {
         Lanes(x.map(|lane| lane as u32))
+    }
+    #[inline(always)]
+    fn splat(self, x: u64) -> [u64; 8] {
+        [x; 8]
     }
     #[inline(always)]
     fn load_sum(self, x: &Sum) -> [u64; 8] {
@@ -120,6 +140,7 @@ mod x86 {
         intrinsics! {
             load(x: &Lanes) -> __m512i = _mm512_cvtepu32_epi64(transmute::<Lanes, __m256i>(*x));
             store(x: __m512i) -> Lanes = transmute::<__m256i, Lanes>(_mm512_cvtepi64_epi32(x));
+            splat(x: u64) -> __m512i = _mm512_set1_epi64(x as i64);
             load_sum(x: &Sum) -> __m512i = transmute::<Sum, __m512i>(*x);
             store_sum(x: __m512i) -> Sum = transmute::<__m512i, Sum>(x);
             add(a: __m512i, b: __m512i) -> __m512i = _mm512_add_epi64(a, b);
@@ -144,6 +165,16 @@ mod x86 {
             store(x: Pair) -> Lanes = transmute::<__m256i, Lanes>(
                 _mm256_blend_epi32::<0b1010_1010>(x[0], _mm256_slli_epi64::<32>(x[1])),
             );
+            store_high(x: Pair) -> Lanes = transmute::<__m256i, Lanes>(
+                _mm256_blend_epi32::<0b1010_1010>(_mm256_srli_epi64::<32>(x[0]), x[1]),
+            );
+            add_modulo(a: Lanes, b: Lanes, p: Lanes) -> Lanes = {
+                let [a, b, p] = transmute::<[Lanes; 3], [__m256i; 3]>([a, b, p]);
+                let sum = _mm256_add_epi32(a, b);
+                transmute::<__m256i, Lanes>(_mm256_min_epu32(sum, _mm256_sub_epi32(sum, p)))
+            };
+            splat(x: u64) -> Pair = [_mm256_set1_epi64x(x as i64); 2];
+            splat_factor(x: u32) -> Pair = [_mm256_set1_epi32(x as i32); 2];
             load_sum(x: &Sum) -> Pair = transmute::<Sum, Pair>(*x);
             store_sum(x: Pair) -> Sum = transmute::<Pair, Sum>(x);
             add(a: Pair, b: Pair) -> Pair = [_mm256_add_epi64(a[0], b[0]), _mm256_add_epi64(a[1], b[1])];

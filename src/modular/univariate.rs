@@ -54,9 +54,13 @@ impl Field {
         let mut quotient = vec![Lanes::default(); a.len().saturating_sub(lower.len())];
         if quotient.len() <= SHORT_QUOTIENT {
             for k in (0..quotient.len()).rev() {
-                quotient[k] = self.mul(a[k + lower.len()], inverse);
-                self.add_multiple(&mut a[k..], self.neg(quotient[k]), lower);
+                let mut rest = a[k + lower.len()];
+                for (&q, &c) in quotient[k + 1..].iter().zip(lower.iter().rev()) {
+                    rest = self.sub(rest, self.mul(q, c));
+                }
+                quotient[k] = self.mul(rest, inverse);
             }
+            self.subtract_short_product(a, &quotient, lower);
         } else {
             // Scalar products reduce once for each coefficient, and not once for each term.
             let reversed: Vec<_> = lower.iter().rev().copied().collect();
@@ -71,6 +75,20 @@ impl Field {
         a.truncate(lower.len());
         *a = self.trimmed(std::mem::take(a));
         quotient
+    }
+
+    /// `target -= short · long`, where `target` has room for that.
+    pub fn subtract_short_product(&self, target: &mut [Lanes], short: &[Lanes], long: &[Lanes]) {
+        let Some(last) = long.len().checked_sub(1) else { return };
+        for (pair, k) in short.chunks(2).zip((0..).step_by(2)) {
+            let (target, low) = (&mut target[k..], self.neg(pair[0]));
+            let Some(high) = pair.get(1).map(|&c| self.neg(c)) else {
+                return self.add_multiple(target, low, long);
+            };
+            self.add_multiple(target, low, &long[..1]);
+            self.add_two_multiples(&mut target[1..], [(low, &long[1..]), (high, long)]);
+            self.add_multiple(&mut target[last + 1..], high, &long[last..]);
+        }
     }
 
     pub fn product_modulo(&self, a: &[Lanes], b: &[Lanes], modulus: &[Lanes]) -> Vec<Lanes> {
@@ -107,9 +125,7 @@ impl Field {
             let quotient = self.divide(older, newer);
             let length = cofactor.len().max((quotient.len() + next.len()).saturating_sub(1));
             cofactor.resize(length, Lanes::default());
-            for (k, &factor) in quotient.iter().enumerate().filter(|_| !next.is_empty()) {
-                self.add_multiple(&mut cofactor[k..], self.neg(factor), next);
-            }
+            self.subtract_short_product(cofactor, &quotient, next);
             remainders.swap(0, 1);
             cofactors.swap(0, 1);
         }
@@ -125,7 +141,7 @@ impl Field {
         let length = sequences.first().map_or(0, Vec::len);
         let reversed: Vec<Vec<_>> =
             sequences.iter().map(|s| s.iter().rev().copied().collect()).collect();
-        let mut current = vec![self.one()];
+        let (mut current, mut saved) = (vec![self.one()], Vec::new());
         // For each sequence: an earlier recurrence, the term after the one that it missed, and the
         // inverse of what it missed that by.
         let mut spares = vec![(Vec::new(), 0, self.one()); sequences.len()];
@@ -139,15 +155,18 @@ impl Field {
                 }
                 let gap = k + 1 - *since;
                 let needed = gap + spare.len().saturating_sub(1);
-                let saved = (needed > order).then(|| current.clone());
+                if needed > order {
+                    saved.clone_from(&current);
+                }
                 current.resize(order.max(needed) + 1, Lanes::default());
                 self.add_multiple(
                     &mut current[gap..],
                     self.neg(self.mul(discrepancy, *inverse)),
                     spare,
                 );
-                if let Some(saved) = saved {
-                    (*spare, *since, *inverse) = (saved, k + 1, self.inv(discrepancy));
+                if needed > order {
+                    std::mem::swap(spare, &mut saved);
+                    (*since, *inverse) = (k + 1, self.inv(discrepancy));
                 }
             }
         }
@@ -158,6 +177,33 @@ impl Field {
     /// The N with N/w = Σ `sequence[k]`/t^(k+1), where `w` is a recurrence of the sequence.
     pub fn numerator(&self, w: &[Lanes], sequence: &[Lanes]) -> Vec<Lanes> {
         (1..w.len()).map(|k| self.dot(&w[k..], sequence)).collect()
+    }
+
+    /// The [`numerator`](Self::numerator) of each sequence times `factor`, modulo `w`, which has the
+    /// higher degree. That map's matrix is the Bézoutian (w(t)·f(z) - f(t)·w(z))/(t - z), each of
+    /// whose rows follows from the one above.
+    pub fn scaled_numerators(
+        &self,
+        w: &[Lanes],
+        factor: &[Lanes],
+        sequences: &[Vec<Lanes>],
+        control: &Control,
+    ) -> Result<Vec<Vec<Lanes>>> {
+        let degree = w.len() - 1;
+        let (mut factor, mut terms) =
+            (factor.to_vec(), Vec::with_capacity(sequences.len() * degree));
+        factor.resize(degree + 1, Lanes::default());
+        sequences.iter().for_each(|sequence| terms.extend_from_slice(&sequence[..degree]));
+        let mut numerators = vec![vec![Lanes::default(); degree]; sequences.len()];
+        let (mut window, mut products) = (vec![Lanes::default(); 2 * degree], Vec::new());
+        for k in (0..degree).rev() {
+            control.check_every(k)?;
+            let row = &mut window[k..k + degree];
+            self.add_two_multiples(row, [(w[k + 1], &factor), (self.neg(factor[k + 1]), w)]);
+            self.matrix_times(&terms, row, &mut products);
+            numerators.iter_mut().zip(products.drain(..)).for_each(|(own, value)| own[k] = value);
+        }
+        Ok(numerators)
     }
 
     /// The monic polynomial whose roots have the power sums `sums[1..]`, by Newton's identities.
@@ -224,6 +270,9 @@ mod tests {
             assert_eq!(field.square_free_part(field.product(&w, &linear(&roots[0]))), w);
             let inverse = field.inverse_modulo(&sums, &w).unwrap();
             assert_eq!(field.product_modulo(&inverse, &sums, &w), [field.one()]);
+            let scaled = field.scaled_numerators(&w, &inverse, &short, &Control::new()).unwrap();
+            let naive = short.map(|s| field.product_modulo(&field.numerator(&w, &s), &inverse, &w));
+            assert_eq!(scaled, naive);
             assert_eq!(field.inverse_modulo(&linear(&roots[1]), &w), None);
         }
     }

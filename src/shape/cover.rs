@@ -9,6 +9,10 @@ use crate::control::{Digest, Fingerprint};
 use crate::modular::{Field, Lanes, Primes, lift};
 use crate::{Control, Polynomial, Result};
 
+/// To multiply by a function with fewer terms than one for this many roots, as a shift of t is, a
+/// product of polynomials beats its matrix.
+const ROOTS_PER_SHORT_TERM: usize = 8;
+
 /// A locus with each point repeated for every choice of signs in `shift` + Σ ±√`radicands[i]`.
 #[derive(Clone)]
 pub(crate) struct Cover<'a> {
@@ -62,6 +66,7 @@ impl Cover<'_> {
             let mut product = vec![field.one()];
             for cover in covers {
                 let Some(mut w) = cover.image(&[], &field, control)? else { continue 'fields };
+                w.reverse();
                 w.push(field.one());
                 if !field.is_square_free(&w) || field.gcd(product.clone(), w.clone()).len() > 1 {
                     product.clear();
@@ -99,12 +104,9 @@ impl Cover<'_> {
         let sequence =
             |k: usize| sums[k..].iter().step_by(functions.len() + 1).copied().collect::<Vec<_>>();
         let w = field.with_power_sums(&sequence(0));
-        let mut image = w[..self.degree()].to_vec();
-        for k in 1..=functions.len() {
-            control.check()?;
-            image.extend(field.numerator(&w, &sequence(k)));
-        }
-        Ok(Some(image))
+        let numerator = |k: usize| control.check().map(|()| field.numerator(&w, &sequence(k)));
+        let numerators = (1..=functions.len()).map(numerator).collect::<Result<Vec<_>>>()?;
+        Ok(Some(Parametrization::image(&w, &numerators)))
     }
 
     pub(super) fn sheets(&self) -> usize {
@@ -151,6 +153,7 @@ impl Cover<'_> {
         let (field, size, width) = (algebra.field, self.locus.degree(), self.degree());
         // Multiplication by each a_j, side by side, with a_1 last.
         let (mut recurrence, mut products) = (vec![Lanes::default(); size * width], Vec::new());
+        let mut coefficients = Vec::new();
         for k in (1..=self.sheets()).filter(|_| size > 1) {
             algebra.control.check()?;
             let start = width - (k - 1) * size;
@@ -159,15 +162,49 @@ impl Cover<'_> {
                 .map(|(row, &p)| field.sub(p, field.dot(&row[start..], &sums[size..])))
                 .collect();
             field.scale(&mut a, field.inv(field.small(k as u32)));
+            coefficients.push(field.trimmed(a.clone()));
             for (row, part) in recurrence.chunks_mut(width).zip(algebra.matrix(a).chunks(size)) {
                 row[start - size..start].copy_from_slice(part);
             }
         }
+        let longest = coefficients.iter().map(Vec::len).max().unwrap_or(0);
         for _ in self.sheets()..width {
             algebra.control.check()?;
-            field.matrix_times(&recurrence, &sums[sums.len() - width..], &mut products);
+            let recent = &sums[sums.len() - width..];
+            if longest * ROOTS_PER_SHORT_TERM < size {
+                products.resize(size + longest, Lanes::default());
+                for (a, sum) in coefficients.iter().zip(recent.rchunks(size)) {
+                    field.subtract_short_product(&mut products, a, sum);
+                }
+                field.divide(&mut products, &algebra.modulus);
+                products = algebra.padded(products.into_iter().map(|x| field.neg(x)).collect());
+            } else {
+                field.matrix_times(&recurrence, recent, &mut products);
+            }
             sums.append(&mut products);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use malachite::integer_polynomial::IntegerPolynomial;
+
+    use super::*;
+    use crate::poly::Univariate;
+
+    #[test]
+    fn short_functions_on_many_roots_give_the_product_over_the_sheets() {
+        let roots = || 1..=5 * ROOTS_PER_SHORT_TERM as i64;
+        let product = |factor: fn(i64) -> Univariate| -> IntegerPolynomial {
+            roots().map(factor).fold(Univariate::constant(1), |all, f| all * f).numerator().clone()
+        };
+        let points = Parametrization::of_roots(product(|r| Univariate::new([-r, 1])));
+        let t = Polynomial::variable(1);
+        let cover = Cover { locus: points.locus(), shift: &t + 3, radicands: vec![&t + 100] };
+        // The values r + 3 ± √(r + 100).
+        let expected = product(|r| Univariate::new([(r + 3).pow(2) - r - 100, -2 * (r + 3), 1]));
+        assert_eq!(cover.parametrize(&[], &Control::new()).unwrap().w, expected);
     }
 }

@@ -35,11 +35,9 @@ impl Locus<'_> {
         let lifted =
             lift(&(self, functions), None, control, |&(locus, functions), field, control| {
                 let Some(algebra) = locus.algebra(field, control)? else { return Ok(None) };
-                let mut image = algebra.modulus[..locus.degree()].to_vec();
-                for function in functions {
-                    image.extend(algebra.padded(algebra.weighted(function)?));
-                }
-                Ok(Some(image))
+                let numerators = functions.iter().map(|function| algebra.weighted(function));
+                let numerators = numerators.collect::<Result<Vec<_>>>()?;
+                Ok(Some(Parametrization::image(&algebra.modulus, &numerators)))
             })?;
         let image = Parametrization::from_lifted(lifted, functions.len());
         if control.insists_on_proof && !self.maps_to(functions, &image, control)? {

@@ -10,7 +10,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::{Integer, Natural};
 
 use super::{Locus, Roots};
-use crate::modular::Lifted;
+use crate::modular::{Lanes, Lifted};
 use crate::parallel;
 use crate::poly::{Univariate, integer};
 use crate::real::{Real, to_the_end};
@@ -114,19 +114,31 @@ impl Parametrization {
         )
     }
 
-    /// From the lower coefficients of the monic w, then those of `count` numerators over w'.
-    pub(super) fn from_lifted(lifted: Lifted, count: usize) -> Self {
-        let degree = lifted.numerators.len() / (count + 1);
-        if degree == 0 {
+    /// What is lifted: the lower coefficients of a monic w and those of numerators over w'. They go
+    /// by falling degree, the order in which their denominators grow.
+    pub(super) fn image(w: &[Lanes], numerators: &[Vec<Lanes>]) -> Vec<Lanes> {
+        let mut image = Vec::with_capacity((w.len() - 1) * (numerators.len() + 1));
+        for k in (0..w.len() - 1).rev() {
+            image.push(w[k]);
+            image.extend(numerators.iter().map(|n| n.get(k).copied().unwrap_or_default()));
+        }
+        image
+    }
+
+    /// From an [`image`](Self::image) with `count` numerators.
+    pub(super) fn from_lifted(mut lifted: Lifted, count: usize) -> Self {
+        if lifted.numerators.is_empty() {
             return Self::empty(count);
         }
-        let mut values = lifted.numerators.into_iter();
-        let mut take = || values.by_ref().take(degree).collect::<Vec<_>>();
-        let mut w = take();
+        let mut take = |place: usize| {
+            let own = lifted.numerators[place..].iter_mut().step_by(count + 1);
+            own.rev().map(std::mem::take).collect::<Vec<_>>()
+        };
+        let numerators =
+            (1..=count).map(|i| IntegerPolynomial::from_coefficients_asc(take(i))).collect();
+        let mut w = take(0);
         w.push(lifted.denominator.into());
         let w = IntegerPolynomial::from_coefficients_asc(w);
-        let numerators =
-            (0..count).map(|_| IntegerPolynomial::from_coefficients_asc(take())).collect();
         Self::new((&w).canonical_primitive_part(), w.derivative(), numerators)
     }
 

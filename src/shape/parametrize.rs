@@ -3,25 +3,25 @@
 //! For a functional u = Σ weight(α)·(value at α), the series Σ u(a·ℓ^k)/t^(k+1) has the denominator
 //! w = Π (t - ℓ(α)). The numerators for a = x_i and a = 1 have the ratio x_i(α) at each root. A
 //! random functional is of that kind when the ideal is radical; the trace always is.
+//!
+//! At a multiple root, a random functional gives w a multiple root too. The ratio there is still
+//! x_i(α) if the powers of ℓ span the quotient, and for most forms even if they do not.
 
 use malachite::Rational;
-use rayon::prelude::*;
 
 use super::{Form, Parametrization, all_roots};
 use crate::control::{Digest, Fingerprint};
-use crate::groebner::{F4, Ideal, Quotient, QuotientPlan};
+use crate::groebner::{F4, Ideal, Quotient, QuotientPlan, Ratios};
 use crate::modular::{Field, Lanes, Operator, lift_traced};
 use crate::order::Order;
 use crate::{Error, Polynomial, Result};
 
-/// With m random sequences, w needs (1 + 1/m)·deg w terms instead of twice its degree. That saves
-/// more than they cost at about one for each of this many roots.
-const DEGREE_PER_SEQUENCE: usize = 80;
-const MAX_SEQUENCES: usize = 8;
-
-/// Past this many roots, a form in several variables is made a variable itself. So many forms are tried in that way.
+/// Past this many roots, a form in several variables is made a variable itself.
 const EXTENDED_FROM: usize = 96;
-const EXTENDED_TRIES: usize = 3;
+
+/// So many forms are tried in that way. The last random one has 18 bits, and a system that is
+/// symmetric in nine variables has been seen to need 12.
+const EXTENDED_TRIES: usize = 8;
 
 /// The distinct complex roots of `ideal`, which need not be radical. The result is probable, or
 /// proved after [`Ideal::prove`]. It costs a Gröbner basis, and then the cube of the number of roots
@@ -57,9 +57,21 @@ struct Plan {
     /// If the form is one more variable of that quotient, its ideal.
     extended: Option<Ideal>,
     form: Vec<Rational>,
+    functional: Functional,
     degree: usize,
     multiplicity: usize,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Functional {
+    /// With the degree of the form's minimal polynomial.
+    Random(usize),
+    /// It costs the multiplication table of every variable.
+    Trace,
+}
+
+/// A plan, and its image at the first primes.
+type Lesson = (Plan, Vec<Lanes>);
 
 /// What is to be parametrised. The variables from `first` on must determine those before them.
 #[derive(Clone, Copy)]
@@ -100,7 +112,8 @@ impl Request<'_> {
         }
         let (mut lesson, is_large) = (None, f4.has_more_roots(self.ideal, EXTENDED_FROM));
         if !is_large || cheapest.iter().filter(|&c| *c != 0).count() == 1 {
-            lesson = self.in_shape_position(&mut f4, cheapest)?;
+            let terms = self.terms(&cheapest, field);
+            lesson = self.by_random_functional(&mut f4, self.ideal, cheapest, &terms, is_large)?;
         }
         let mut longer = self
             .forms()?
@@ -116,40 +129,57 @@ impl Request<'_> {
     }
 
     /// Multiplying by the last variable mostly shifts the staircase, while any other form has a dense matrix.
-    fn with_form_as_variable(
-        &self,
-        form: Vec<Rational>,
-        field: &Field,
-    ) -> Result<Option<(Plan, Vec<Lanes>)>> {
+    fn with_form_as_variable(&self, form: Vec<Rational>, field: &Field) -> Result<Option<Lesson>> {
         let last = self.ideal.variables;
         let definition =
             Polynomial::variable(last) - Form::polynomial(&form).renamed(|i| i + self.first);
         let extended = self.ideal.plus([definition]).in_variables(last + 1);
-        let quotient = extended.f4(Order::Grevlex, field)?.quotient(&extended, |i| i == last)?;
-        let values = Sequences::of_last(&quotient, self).of_radical()?;
-        let lesson = values.map(|values| (self.plan(&quotient, form, &values), values));
-        drop(quotient);
-        Ok(lesson.map(|(plan, values)| (Plan { extended: Some(extended), ..plan }, values)))
+        let mut f4 = extended.f4(Order::Grevlex, field)?;
+        let lesson =
+            self.by_random_functional(&mut f4, &extended, form, &[(last, field.one())], true)?;
+        Ok(lesson.map(|(plan, values)| (Plan { extended: Some(extended.clone()), ..plan }, values)))
     }
 
-    /// The usual case: each root is simple, and the first form separates them.
-    fn in_shape_position(
+    /// `terms` states the form in the variables of `ideal`. Usually its powers span the quotient. If
+    /// they do not, a large ideal with multiple roots is worth asking the trace whether the image is
+    /// right all the same, since the other primes then need no trace.
+    fn by_random_functional(
         &self,
         f4: &mut F4<'_>,
+        ideal: &Ideal,
         form: Vec<Rational>,
-    ) -> Result<Option<(Plan, Vec<Lanes>)>> {
-        let quotient = f4.quotient(self.ideal, |i| i >= self.first && form[i - self.first] != 0)?;
-        let values = Sequences::new(&quotient, self, &form).of_radical()?;
-        Ok(values.map(|values| (self.plan(&quotient, form, &values), values)))
+        terms: &[(usize, Lanes)],
+        is_large: bool,
+    ) -> Result<Option<Lesson>> {
+        let quotient = f4.quotient(ideal, |i| terms.iter().any(|term| term.0 == i))?;
+        let size = quotient.dimension();
+        let sequences = Sequences::new(&quotient, self, terms);
+        let Some(ratios) = sequences.of_random(size)? else { return Ok(None) };
+        let order = ratios.w.len() - 1;
+        if order < size && (!is_large || quotient.field.is_square_free(&ratios.w)) {
+            return Ok(None);
+        }
+        let values = sequences.at_distinct_roots(ratios)?;
+        if order < size {
+            let full = f4.quotient(ideal, |_| true)?;
+            let exact = Sequences::new(&full, self, terms).if_separating(&full.trace()?)?;
+            let Some(exact) = exact else { return Ok(None) };
+            let agree = |(&a, &b)| quotient.field.is_zero(quotient.field.sub(a, b));
+            if exact.len() != values.len() || !exact.iter().zip(&values).all(agree) {
+                return Ok(Some(self.lesson(&full, form, Functional::Trace, exact)));
+            }
+        }
+        Ok(Some(self.lesson(&quotient, form, Functional::Random(order), values)))
     }
 
     /// Any other case: the trace sees each root once, and each form is tried in turn.
-    fn by_traces(&self, f4: &mut F4<'_>) -> Result<(Plan, Vec<Lanes>)> {
+    fn by_traces(&self, f4: &mut F4<'_>) -> Result<Lesson> {
         let quotient = f4.quotient(self.ideal, |_| true)?;
         let trace = quotient.trace()?;
         for form in self.forms()? {
-            if let Some(values) = Sequences::new(&quotient, self, &form).if_separating(&trace)? {
-                return Ok((self.plan(&quotient, form, &values), values));
+            let sequences = Sequences::new(&quotient, self, &self.terms(&form, quotient.field));
+            if let Some(values) = sequences.if_separating(&trace)? {
+                return Ok(self.lesson(&quotient, form, Functional::Trace, values));
             }
         }
         Err(Error::FormDoesNotSeparate)
@@ -161,23 +191,40 @@ impl Request<'_> {
         let Some(quotient) = plan.quotient.replay(generators, field, control)? else {
             return Ok(None);
         };
-        let sequences = if plan.extended.is_some() {
-            Sequences::of_last(&quotient, self)
-        } else {
-            Sequences::new(&quotient, self, &plan.form)
+        let terms = match plan.extended {
+            Some(_) => vec![(self.ideal.variables, field.one())],
+            None => self.terms(&plan.form, field),
         };
-        match plan.degree == plan.multiplicity {
-            true => sequences.of_radical(),
-            false => sequences.image(quotient.trace()?, plan.degree),
-        }
+        let sequences = Sequences::new(&quotient, self, &terms);
+        let Functional::Random(order) = plan.functional else {
+            return sequences.of_trace(quotient.trace()?, plan.degree);
+        };
+        let ratios = sequences.of_random(order)?.filter(|ratios| ratios.w.len() > order);
+        let image = |ratios| match order == plan.degree {
+            true => sequences.image(&ratios),
+            false => sequences.at_distinct_roots(ratios),
+        };
+        ratios.map(image).transpose()
     }
 
-    fn plan(&self, quotient: &Quotient<'_>, form: Vec<Rational>, values: &[Lanes]) -> Plan {
+    fn lesson(
+        &self,
+        quotient: &Quotient<'_>,
+        form: Vec<Rational>,
+        functional: Functional,
+        values: Vec<Lanes>,
+    ) -> Lesson {
         let multiplicity = quotient.dimension();
         // A sequence takes the square of the dimension for each of its terms.
         quotient.control.earn((multiplicity as u64).saturating_pow(3));
-        let degree = values.len() / (self.listed().len() + 1);
-        Plan { quotient: quotient.plan(), extended: None, form, degree, multiplicity }
+        let (quotient, degree) = (quotient.plan(), values.len() / (self.listed().len() + 1));
+        (Plan { quotient, extended: None, form, functional, degree, multiplicity }, values)
+    }
+
+    /// The variables of a form, with their coefficients.
+    fn terms(&self, form: &[Rational], field: &Field) -> Vec<(usize, Lanes)> {
+        let terms = (self.first..).zip(form).filter(|term| *term.1 != 0);
+        terms.map(|(i, c)| (i, field.rational(c))).collect()
     }
 
     fn forms(&self) -> Result<impl Iterator<Item = Vec<Rational>>> {
@@ -197,29 +244,27 @@ impl Request<'_> {
 struct Sequences<'a> {
     quotient: &'a Quotient<'a>,
     variables: std::ops::Range<usize>,
-    form: Operator,
+    form: Operator<'a>,
 }
 
 impl<'a> Sequences<'a> {
-    fn new(quotient: &'a Quotient<'a>, request: &Request<'_>, form: &[Rational]) -> Self {
-        let terms = (request.first..).zip(form).filter(|term| *term.1 != 0);
-        let terms: Vec<_> = terms.map(|(i, c)| (i, quotient.field.rational(c))).collect();
-        Self { quotient, variables: request.listed(), form: quotient.multiplication(&terms) }
+    fn new(quotient: &'a Quotient<'a>, request: &Request<'_>, form: &[(usize, Lanes)]) -> Self {
+        Self { quotient, variables: request.listed(), form: quotient.multiplication(form) }
     }
 
-    /// Where the form is the variable after those of the request.
-    fn of_last(quotient: &'a Quotient<'a>, request: &Request<'_>) -> Self {
-        Self {
-            quotient,
-            variables: request.listed(),
-            form: quotient.multiplication(&[(request.ideal.variables, quotient.field.one())]),
-        }
+    /// For a form whose minimal polynomial has at most this degree.
+    fn of_random(&self, degree: usize) -> Result<Option<Ratios>> {
+        let start = self.quotient.random_vector(&mut self.quotient.field.draws(1u64));
+        self.quotient.ratios(&self.form, start, self.variables.clone(), degree)
     }
 
-    /// The image, if the form has as many values as the quotient has dimensions.
-    fn of_radical(&self) -> Result<Option<Vec<Lanes>>> {
-        let size = self.quotient.dimension();
-        self.image(self.quotient.random_vector(&mut self.quotient.field.draws(1u64)), size)
+    /// The image, if the form has this many values.
+    fn of_trace(&self, trace: Vec<Lanes>, degree: usize) -> Result<Option<Vec<Lanes>>> {
+        let ratios = self.quotient.ratios(&self.form, trace, self.variables.clone(), degree)?;
+        ratios
+            .filter(|ratios| ratios.w.len() > degree)
+            .map(|ratios| self.image(&ratios))
+            .transpose()
     }
 
     /// The image, if the form separates. With N_a the numerator of a, it does exactly when
@@ -229,7 +274,7 @@ impl<'a> Sequences<'a> {
             (self.quotient, self.quotient.field, self.quotient.dimension());
         let mut random = field.draws(2u64);
         let mut probes = quotient.probes([]);
-        probes.push_dense(&quotient.random_vector(&mut random));
+        probes.push_dense(quotient.random_vector(&mut random));
         let y: Vec<_> = self.variables.clone().map(|i| (i, field.random(&mut random))).collect();
         let plain = quotient.krylov(&self.form, trace.to_vec(), &probes, 2 * size)?;
         let w = field.recurrence(&plain[..1], quotient.control)?;
@@ -240,35 +285,22 @@ impl<'a> Sequences<'a> {
         let mut difference = field.product(&n_ry, &n_1);
         field.add_multiple(&mut difference, field.neg(field.one()), &field.product(&n_r, &n_y));
         field.divide(&mut difference, &w);
-        if difference.is_empty() { self.image(trace.to_vec(), w.len() - 1) } else { Ok(None) }
+        if difference.is_empty() { self.of_trace(trace.to_vec(), w.len() - 1) } else { Ok(None) }
     }
 
-    /// The lower coefficients of w, if it has this degree, then those of each x_i·w' modulo w.
-    fn image(&self, start: Vec<Lanes>, degree: usize) -> Result<Option<Vec<Lanes>>> {
-        let (quotient, field) = (self.quotient, self.quotient.field);
-        let (mut probes, mut random) = (quotient.probes(self.variables.clone()), field.draws(3u64));
-        let sequences = (degree / DEGREE_PER_SEQUENCE).clamp(1, MAX_SEQUENCES);
-        (0..sequences).for_each(|_| probes.push_dense(&quotient.random_vector(&mut random)));
-        let mut at_variables =
-            quotient.krylov(&self.form, start, &probes, degree + degree / sequences + 1)?;
-        let w = field
-            .recurrence(&at_variables.split_off(self.variables.len() + 1), quotient.control)?;
-        let at_one = at_variables.remove(0);
-        if w.len() != degree + 1 || !field.is_square_free(&w) {
-            return Ok(None);
+    /// The [`image`](Self::image) for the square-free part of w.
+    fn at_distinct_roots(&self, mut ratios: Ratios) -> Result<Vec<Lanes>> {
+        let part = self.quotient.field.square_free_part(ratios.w.clone());
+        if part.len() < ratios.w.len() {
+            ratios.restrict(part, self.quotient.field);
         }
-        let Some(inverse) = field.inverse_modulo(&field.numerator(&w, &at_one), &w) else {
-            return Ok(None);
-        };
-        let factor = field.product_modulo(&inverse, &field.derivative(&w), &w);
-        let per_task = if degree < DEGREE_PER_SEQUENCE { usize::MAX / 2 } else { 1 };
-        let numerators = at_variables.par_iter().with_min_len(per_task).map(|sequence| {
-            quotient.control.check()?;
-            let mut numerator = field.product_modulo(&field.numerator(&w, sequence), &factor, &w);
-            numerator.resize(degree, Lanes::default());
-            Ok(numerator)
-        });
-        Ok(Some([w[..degree].to_vec(), numerators.collect::<Result<Vec<_>>>()?.concat()].concat()))
+        self.image(&ratios)
+    }
+
+    /// The image of w, and of each x_i·w' modulo w.
+    fn image(&self, ratios: &Ratios) -> Result<Vec<Lanes>> {
+        let numerators = ratios.times(&self.quotient.field.derivative(&ratios.w), self.quotient)?;
+        Ok(Parametrization::image(&ratios.w, &numerators))
     }
 }
 
@@ -295,6 +327,29 @@ mod tests {
         let [x, y] = variables();
         let ideal = Ideal::new([x.pow(3) - 1, y.pow(2)]);
         assert_eq!(parametrize(&ideal, &Form::Random).unwrap().degree(), 3);
+    }
+
+    #[test]
+    fn the_trace_is_replayed_only_where_a_random_functional_is_wrong() {
+        let [x, y, z] = variables();
+        let (many, control) = (z.pow(50) - &z - 1, crate::Control::new());
+        let (gap, square) = (&x - z.pow(2), many.pow(2));
+        for (system, functional, multiplicity) in [
+            // The powers of z span the quotient.
+            (vec![gap.clone(), square.clone()], Functional::Random(100), 100),
+            // They do not, but x is a constant on the multiples of the highest that is not zero.
+            (vec![gap.pow(2), &gap * &many, square.clone()], Functional::Random(100), 150),
+            (vec![gap.pow(2), square.clone()], Functional::Trace, 200),
+        ] {
+            let system = [system, vec![&y - &x]].concat();
+            let ideal = Ideal::new(system.clone());
+            let request = Request { ideal: &ideal, form: &Form::Random, first: 0, first_listed: 0 };
+            let field = crate::modular::Primes::new(&control, ()).field();
+            assert_eq!(request.learn(&field).unwrap().unwrap().0.unwrap().functional, functional);
+            let found = request.lift().unwrap();
+            assert_eq!((found.points.degree(), found.multiplicity), (50, multiplicity));
+            assert!(found.points.satisfy(&system, &control).unwrap());
+        }
     }
 
     #[test]
