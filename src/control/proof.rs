@@ -35,6 +35,11 @@ impl Control {
         if self.insists_on_proof { self.clone() } else { self.with_proof_budget(PROOF_STEPS) }
     }
 
+    /// With budgets that modular arithmetic adds nothing to, for work that has little use for a proof.
+    pub(crate) fn earning_nothing(&self) -> Self {
+        Self { earns_nothing: true, ..self.clone() }
+    }
+
     /// Whether proofs are asked for, and none has been given up.
     pub(crate) fn wants_proof(&self) -> bool {
         self.insists_on_proof || self.budget.as_ref().is_some_and(|b| !b.is_abandoned.load(Relaxed))
@@ -62,7 +67,7 @@ impl Control {
 
     /// Credits modular arithmetic. `steps` must not depend on the number of threads.
     pub(crate) fn earn(&self, steps: u64) {
-        if let Some(budget) = &self.budget {
+        if let Some(budget) = self.budget.as_ref().filter(|_| !self.earns_nothing) {
             budget.steps.store(self.steps_left().saturating_add(steps), Relaxed);
         }
     }

@@ -15,7 +15,13 @@ impl Solver<'_> {
         if !problem.is_algebraic() {
             return Err(Error::NotAlgebraic);
         }
-        let mut findings = self.driver(problem).finish();
+        // What is lifted is only probable, so a long proof that no root is lost serves only an empty set.
+        let thrifty = self.control.earning_nothing();
+        let mut findings = Solver { control: &thrifty, ..self }.driver(problem).finish();
+        let is_empty = findings.stop.is_none() && findings.samples().next().is_none();
+        if is_empty && findings.proof.is_probable() {
+            findings = self.driver(problem).finish();
+        }
         if let Some(piece) = findings.samples().find_map(|sample| sample.piece.as_ref()) {
             let support =
                 piece.support().into_iter().filter(|&i| i < problem.shown()).collect::<Vec<_>>();
