@@ -17,6 +17,8 @@ use std::{env, fs};
 
 use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode;
+use polycp::groebner::Ideal;
+use polycp::order::Order;
 use polycp::{Pcp, Polynomial, Rational};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -31,7 +33,7 @@ fn main() -> Outcome<()> {
     let arguments: Vec<_> = env::args().skip(1).filter(|word| word != "--bench").collect();
     let Some((race, names)) = arguments.split_first() else {
         println!(
-            "Name a race (models, sparse, solve, represent, engine, isolate, threads or write) and some problems."
+            "Name a race (models, sparse, solve, represent, engine, basis, isolate, threads or write) and some problems."
         );
         return Ok(());
     };
@@ -56,6 +58,7 @@ fn main() -> Outcome<()> {
             "solve" => best(|| Ok([own("solve", "1")?, support_by_support(&pcp)?])),
             "represent" => best(|| Ok([own("represent", "1")?, parametrize(&slack_ideal(&pcp))?])),
             "engine" => best(|| Ok([own("represent", "1")?, parametrize(pcp.functions())?])),
+            "basis" => basis(name, pcp.functions()),
             "isolate" => isolation(&pcp),
             "threads" => {
                 let verb =
@@ -146,6 +149,26 @@ fn slack_ideal(pcp: &Pcp) -> Vec<Polynomial> {
     let x: Vec<_> = (0..f.len()).map(Polynomial::variable).collect();
     let slacks = x.iter().chain(f).zip(f.len()..).map(|(g, k)| Polynomial::variable(k).pow(2) - g);
     x.iter().zip(f).map(|(x, f)| x * f).chain(slacks).collect()
+}
+
+/// The reduced grevlex basis over Q, computed on one thread and written to a file by both.
+fn basis(name: &str, system: &[Polynomial]) -> Outcome<[f64; 2]> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    let [own_file, peer_file] =
+        ["basis", "out"].map(|ending| Path::new(FOLDER).join(format!("{name}.{ending}")));
+    best(|| {
+        let start = Instant::now();
+        let basis = pool.install(|| Ideal::new(system.to_vec()).groebner_basis(Order::Grevlex))?;
+        fs::write(&own_file, basis.to_string())?;
+        let own = start.elapsed().as_secs_f64();
+        let peer = seconds(msolve(name, system)?.args(["-g", "2"]))?;
+        let text = fs::read_to_string(&peer_file)?;
+        let list = text.rsplit_once('[').ok_or("msolve lists no basis")?.1;
+        if list.split(',').count() != basis.polynomials().len() {
+            return Err("the two disagree on the length of the basis".into());
+        }
+        Ok([own, peer])
+    })
 }
 
 /// Isolating the real roots of the system's eliminant: this crate on one thread, against the time

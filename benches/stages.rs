@@ -22,6 +22,7 @@ fn engine(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(name);
         group.bench_function("f4-modulo-primes", |b| b.iter(|| ideal.dimension()));
         group.bench_function("basis-over-q", |b| b.iter(|| ideal.groebner_basis(Order::Grevlex)));
+        group.bench_function("lex-basis", |b| b.iter(|| ideal.groebner_basis(Order::Lex)));
         group.bench_function("parametrize", |b| b.iter(|| parametrize(&ideal, &Form::Random)));
         group.bench_function("isolate", |b| b.iter(|| real::roots(&w)));
         let digits = |roots: Vec<real::Real>| {

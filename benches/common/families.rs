@@ -1,6 +1,6 @@
 //! Seeded families of problems.
 
-use polycp::{Bounds, Pcp, Polynomial};
+use polycp::{Bounds, Pcp, Polynomial, Rational};
 
 pub fn x(index: usize) -> Polynomial {
     Polynomial::variable(index)
@@ -81,6 +81,35 @@ pub fn eco(n: usize) -> Pcp {
     system(balances.chain([(0..n - 1).map(x).sum::<Polynomial>() + 1]))
 }
 
+/// The cyclic n-roots: 156 for n = 6, and 924 for n = 7.
+pub fn cyclic(n: usize) -> Pcp {
+    let run = |first: usize, length: usize| (0..length).map(move |k| x((first + k) % n));
+    let sums = (1..n).map(|length| (0..n).map(|i| run(i, length).product::<Polynomial>()).sum());
+    system(sums.chain([run(0, n).product::<Polynomial>() - 1]))
+}
+
+/// Noonburg's neural network, with 3^n - 2n roots.
+pub fn noon(n: usize) -> Pcp {
+    let others = |i: usize| (0..n).filter(|&j| j != i).map(|j| x(j).pow(2)).sum::<Polynomial>();
+    system((0..n).map(|i| x(i) * (10 * others(i) - 11) + 10))
+}
+
+/// Reimer's system: 144 roots for n = 5, and 576 for n = 6.
+pub fn reimer(n: usize) -> Pcp {
+    let term = |j: usize, degree: u32| x(j).pow(degree) * if j.is_multiple_of(2) { 2 } else { -2 };
+    system((2..n as u32 + 2).map(|d| (0..n).map(|j| term(j, d)).sum::<Polynomial>() - 1))
+}
+
+/// Chandrasekhar's H-equation on n nodes, with 2^(n-1) roots.
+pub fn chandra(n: usize) -> Pcp {
+    let weighted = |i: usize, j: usize| x(j - 1) * Rational::from_unsigneds(i, i + j);
+    let albedo = Rational::from_unsigneds(51_234u32, 100_000);
+    system((1..=n).map(|i| {
+        let scattered = ((1..n).map(|j| weighted(i, j)).sum::<Polynomial>() + 1) * &albedo;
+        (x(i - 1) - 1) * (2 * n) - x(i - 1) * scattered
+    }))
+}
+
 /// The family and the numbers in a name like `dense-6-2-1`.
 pub fn split_name(name: &str) -> Option<(&str, Vec<usize>)> {
     let mut parts = name.split('-');
@@ -99,6 +128,10 @@ pub fn named(name: &str) -> Option<Pcp> {
         ("square", &[n, d, seed]) => square(n, d, seed),
         ("katsura", &[n]) => katsura(n),
         ("eco", &[n]) => eco(n),
+        ("cyclic", &[n]) => cyclic(n),
+        ("noon", &[n]) => noon(n),
+        ("reimer", &[n]) => reimer(n),
+        ("chandra", &[n]) => chandra(n),
         _ => return None,
     })
 }
