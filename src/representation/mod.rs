@@ -63,7 +63,8 @@ use crate::{Control, Polynomial, Real, Result};
 pub struct Representation {
     pub(crate) whole: Parametrization,
     /// Parts of `whole` with coprime w, on which roots and gcds are cheap.
-    pub(crate) factors: Vec<Parametrization>,
+    /// Empty if it is its own only part.
+    pub(crate) split: Vec<Parametrization>,
     pub(crate) form: Option<Vec<Rational>>,
     pub(crate) is_proved: bool,
     pub(crate) is_recorded: bool,
@@ -131,9 +132,20 @@ impl Representation {
         form: Option<Vec<Rational>>,
         control: &Control,
     ) -> Result<Self> {
-        let factors = factors.into_iter().filter(|factor| factor.degree() > 0).collect_vec();
-        let whole = Parametrization::join(&factors, size, control)?;
-        Ok(Self { whole, factors, form, is_proved: control.insists_on_proof, is_recorded: false })
+        let mut split = factors.into_iter().filter(|factor| factor.degree() > 0).collect_vec();
+        let whole = match split.len() {
+            1 => split.remove(0),
+            _ => Parametrization::join(&split, size, control)?,
+        };
+        Ok(Self { whole, split, form, is_proved: control.insists_on_proof, is_recorded: false })
+    }
+
+    /// Non-empty parts with coprime w, which together are the whole.
+    pub(crate) fn factors(&self) -> &[Parametrization] {
+        match self.split.is_empty() && self.degree() > 0 {
+            true => std::slice::from_ref(&self.whole),
+            false => &self.split,
+        }
     }
 
     /// What is derived from a proved representation is proved too.
@@ -153,7 +165,7 @@ impl Representation {
     ) -> Result<Vec<(Real, Vec<Real>)>> {
         let functions = functions.into_iter().map(Arc::new).collect_vec();
         let mut points = Vec::new();
-        for factor in &self.factors {
+        for factor in self.factors() {
             points.extend(Roots::new(factor.clone(), control)?.values(&functions));
         }
         let order = sort(&points, |(t, _)| std::slice::from_ref(t), control)?;

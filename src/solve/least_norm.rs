@@ -47,8 +47,9 @@ impl LeastNormRepresentation {
     /// Algorithm 2, on the factors of w one at a time.
     pub(crate) fn new(representation: Representation, control: &Control) -> Result<Self> {
         let (norm, control) = ([squared_norm(&representation)], &representation.insisting(control));
-        let parts =
-            parallel::try_map(&representation.factors, |factor| factor.locus().map(&norm, control));
+        let parts = parallel::try_map(representation.factors(), |factor| {
+            factor.locus().map(&norm, control)
+        });
         let phi = Parametrization::join(&parts?, 1, control)?;
         Ok(Self { representation, phi })
     }

@@ -45,7 +45,7 @@ impl SparseRepresentation {
         let mut zero_sets = BTreeSet::new();
         // For each factor and coordinate, the part of the factor where that coordinate vanishes.
         let mut vanishing = Vec::new();
-        for factor in &representation.factors {
+        for factor in representation.factors() {
             let coordinates = (0..factor.numerators.len()).map(Polynomial::variable);
             let parts =
                 coordinates.map(|x| factor.locus().zeros_of(&x, control)).try_collect_vec()?;
@@ -59,7 +59,7 @@ impl SparseRepresentation {
         let omega = zero_sets.into_iter().filter(|set| Some(set.len()) == k).collect_vec();
         let w_of = |set: &Vec<usize>| {
             let mut product = IntegerPolynomial::one();
-            for (factor, parts) in representation.factors.iter().zip(&vanishing) {
+            for (factor, parts) in representation.factors().iter().zip(&vanishing) {
                 let common =
                     set.iter().fold(factor.w.clone(), |gcd, &i| integer::gcd(&gcd, &parts[i]));
                 product = integer::product(&product, &common, control)?;
