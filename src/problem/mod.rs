@@ -119,6 +119,11 @@ impl Problem {
         self.size() - 1
     }
 
+    /// What the [`cost`](Self::cost) stands for, in the variables before it.
+    pub fn objective(&self) -> Polynomial {
+        Polynomial::variable(self.cost()) - &self.functions[self.cost()]
+    }
+
     /// Whether the solution set is sure to be closed.
     pub fn is_closed(&self) -> bool {
         self.helpers == 0 && self.selection.positive.is_empty()

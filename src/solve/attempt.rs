@@ -112,9 +112,10 @@ pub(super) fn attempt(
             })
         }
         Technique::Stationary => stationary_points(frame, solver, findings)?,
-        Technique::Bounding => {
-            searching(Box::new(BoundingSearch::new(problem, solver.gap, control)?), false)
-        }
+        Technique::Bounding => searching(
+            Box::new(BoundingSearch::new(problem, frame.stronger(), solver.gap, control)?),
+            false,
+        ),
         Technique::Enumeration => searching(Box::new(Enumeration::new(problem, frame.goal)), false),
     })
 }
@@ -153,13 +154,12 @@ fn stationary_points(
     solver: Solver<'_>,
     findings: &mut Findings,
 ) -> Result<Outcome> {
-    let objective =
-        Polynomial::variable(frame.problem.cost()) - &frame.problem.functions[frame.problem.cost()];
+    let objective = frame.problem.objective();
     let is_listed = |square: &Problem| {
         strategy::lists_stationary(square, &objective)
             && (!solver.is_job || strategy::is_quick(square))
     };
-    let Some(square) = stationary(&frame.problem).filter(is_listed) else {
+    let Some(square) = stationary(&frame.problem, frame.stronger()).filter(is_listed) else {
         return Ok(Outcome::Declined);
     };
     let found = Driver::new(Solver::new(Goal::All, solver.control), &Arc::new(square)).finish();

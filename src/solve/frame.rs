@@ -1,12 +1,13 @@
 //! A problem as presolve has left it, and the way back to the one that was stated.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::Polynomial;
 use crate::answer::Sample;
 use crate::answer::gate::Judge;
 use crate::interval::{Interval, System};
 use crate::method::presolve::Reduced;
+use crate::method::propagation::strengthened;
 use crate::method::{Zone, cost};
 use crate::problem::{Face, Goal, Problem};
 
@@ -26,6 +27,7 @@ pub(super) struct Frame {
     /// What the variables that went add to the cost of every point.
     fixed_cost: Interval,
     pub judge: Arc<Judge>,
+    stronger: OnceLock<Problem>,
 }
 
 impl Frame {
@@ -46,6 +48,7 @@ impl Frame {
             is_substituted,
             is_linearized,
             fixed_cost: Interval::ZERO,
+            stronger: OnceLock::new(),
         }
     }
 
@@ -66,6 +69,11 @@ impl Frame {
     /// Its functions, laid out for doubles.
     pub fn system(&self) -> &Arc<System> {
         self.judge.system()
+    }
+
+    /// Its problem with the conditions that a search for the least cost may add.
+    pub fn stronger(&self) -> &Problem {
+        self.stronger.get_or_init(|| strengthened(&self.problem))
     }
 
     /// What its own variables may cost, if the whole point may cost `best`.

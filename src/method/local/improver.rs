@@ -154,10 +154,8 @@ impl Improver {
         let whole = located.sample();
         let (mut embedding, mut face) =
             (whole.embedding[..size - 1].to_vec(), whole.face[..size - 1].to_vec());
-        embedding.push(Arc::new(
-            (Polynomial::variable(size - 1) - &self.problem.functions[size - 1])
-                .compose(|i| (*whole.embedding[i]).clone()),
-        ));
+        embedding
+            .push(Arc::new(self.problem.objective().compose(|i| (*whole.embedding[i]).clone())));
         face.push(Side::Inside);
         let sample = Sample::new(whole.location, &embedding.into(), face, 0);
         let strict =

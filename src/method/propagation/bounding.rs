@@ -4,13 +4,13 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
 
+use super::SparseSearch;
 use super::branching::{Split, choose};
 use super::cell::SparseCell;
 use super::explore::{GOOD_GAIN, PlacedCell};
 use super::infinity::confine;
 use super::network::Propagator;
 use super::relaxation::Relaxation;
-use super::{SparseSearch, cuts};
 use crate::interval::Interval;
 use crate::method::local::Improver;
 use crate::method::{Floors, Harvest, Pace, Search, Zone};
@@ -37,7 +37,7 @@ const GIVING_WAY: [(usize, u64); 2] = [(8, 200), (16, 4000)];
 const CLUSTER_HALVINGS: u32 = 12;
 
 pub(crate) struct BoundingSearch {
-    /// Of the problem with its [cuts](cuts).
+    /// Of the problem with its [cuts](super::cuts).
     sparse: SparseSearch,
     improver: Improver,
     gap: Gap,
@@ -94,9 +94,9 @@ impl PartialEq for Node {
 impl Eq for Node {}
 
 impl BoundingSearch {
-    pub fn new(problem: &Problem, gap: Gap, control: &Control) -> Result<Self> {
-        let mut sparse =
-            SparseSearch::new(&cuts::strengthened(problem), false, Goal::All, control)?;
+    /// `stronger` is the problem once it is [`strengthened`](super::strengthened).
+    pub fn new(problem: &Problem, stronger: &Problem, gap: Gap, control: &Control) -> Result<Self> {
+        let mut sparse = SparseSearch::new(stronger, false, Goal::All, control)?;
         let (stuck, handed, incumbent, steps, work, descents) = Default::default();
         Ok(Self {
             open: sparse.open.drain(..).map(Node).collect(),

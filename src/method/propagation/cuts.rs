@@ -8,9 +8,9 @@ use crate::problem::{Problem, Relation, monomial_range};
 use crate::{Bounds, Polynomial};
 
 /// A problem with the same infimum, whose solutions hold every optimal one of `problem`.
-pub(super) fn strengthened(problem: &Problem) -> Problem {
+pub(crate) fn strengthened(problem: &Problem) -> Problem {
     let (mut stronger, cost) = (problem.clone(), Polynomial::variable(problem.cost()));
-    let objective = &cost - &problem.functions[problem.cost()];
+    let objective = problem.objective();
     let below = separable_minorant(&objective, &problem.bounds);
     let mut is_used = vec![false; problem.size()];
     let others = problem.rows().into_iter().enumerate().filter(|(k, _)| *k != problem.cost());
@@ -36,18 +36,17 @@ pub(super) fn strengthened(problem: &Problem) -> Problem {
     stronger
 }
 
-/// If each free choice has a condition in the strengthened problem: that problem without its cost. Its
+/// If each free choice has a condition in the `stronger` problem: that problem without its cost. Its
 /// solutions are then mostly finitely many.
-pub(crate) fn stationary(problem: &Problem) -> Option<Problem> {
-    let Problem { mut functions, .. } = strengthened(problem);
-    functions.pop();
+pub(crate) fn stationary(problem: &Problem, stronger: &Problem) -> Option<Problem> {
+    let functions = &stronger.functions[..problem.cost()];
     let is_square = problem.helpers == 1
         && functions.iter().zip(&problem.bounds).all(|(f, range)| !f.is_zero() || range.is_fixed());
     let (size, selection) = (functions.len(), problem.selection.clone());
     is_square.then(|| Problem {
         names: problem.names[..size].to_vec(),
         bounds: problem.bounds[..size].to_vec(),
-        functions,
+        functions: functions.to_vec(),
         selection,
         ..Problem::default()
     })

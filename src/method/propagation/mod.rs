@@ -21,5 +21,5 @@ mod search;
 mod tests;
 
 pub(crate) use bounding::BoundingSearch;
-pub(crate) use cuts::stationary;
+pub(crate) use cuts::{stationary, strengthened};
 pub(crate) use search::SparseSearch;
