@@ -6,7 +6,7 @@ use super::Driver;
 use super::exploration::Exploration;
 use super::findings::Findings;
 use super::frame::Frame;
-use super::strategy::{self, Technique};
+use super::strategy::{self, Shape, Technique};
 use super::{Solver, locate};
 use crate::answer::Sample;
 use crate::answer::gate::{Claim, Evidence};
@@ -19,8 +19,7 @@ use crate::method::propagation::SparseSearch;
 use crate::method::propagation::stationary;
 use crate::method::{Enumeration, Search};
 use crate::problem::{Block, Goal, Problem};
-use crate::{Control, Result, Stage};
-use crate::{Polynomial, Side};
+use crate::{Control, Result, Side, Stage};
 
 pub(super) enum Outcome {
     /// The subproblem is as open as it was, though points of it may have been found.
@@ -53,6 +52,11 @@ pub(super) fn attempt(
         control.report(Stage::Presolve, 0, None);
     }
     Ok(match technique {
+        Technique::Pair => reduced(
+            problem.mended_pairing().map(|pairing| Reduced::pairing(problem, &pairing)),
+            &|_| {},
+        ),
+        Technique::OtherPairings => by_other_pairings(frame, solver, findings)?,
         Technique::FixForced => match presolve::fix_forced(problem, control)? {
             Forced::Nothing => Outcome::Declined,
             Forced::NoSolution => Outcome::Replaced(Vec::new(), Evidence::Presolve),
@@ -118,6 +122,27 @@ pub(super) fn attempt(
         ),
         Technique::Enumeration => searching(Box::new(Enumeration::new(problem, frame.goal)), false),
     })
+}
+
+/// Gives the theorems another turn with each other way to pair the equations.
+fn by_other_pairings(
+    frame: &Arc<Frame>,
+    solver: Solver<'_>,
+    findings: &mut Findings,
+) -> Result<Outcome> {
+    for pairing in frame.problem.other_pairings() {
+        let frame = &Arc::new(frame.child(Reduced::pairing(&frame.problem, &pairing)));
+        let shape = Shape { frame, problem: &frame.problem, solver };
+        for &(technique, applies) in solver.strategy.rows {
+            if matches!(technique, Technique::Span | Technique::Locate(_)) && applies(&shape) {
+                match attempt(technique, frame, solver, findings)? {
+                    Outcome::Declined => {}
+                    closed => return Ok(closed),
+                }
+            }
+        }
+    }
+    Ok(Outcome::Declined)
 }
 
 /// If the solutions of a closed part are a few rational points, each leaves a smaller problem.

@@ -5,7 +5,7 @@ use crate::answer::{Diagnosis, NearSolution};
 use crate::error::unless_too_hard;
 use crate::method::linear::lemke;
 use crate::method::local::{Misses, WithConditions, near_by_pivots};
-use crate::method::presolve::{Forced, fix_forced};
+use crate::method::presolve::{Forced, Reduced, fix_forced};
 use crate::poly::Arithmetic;
 use crate::problem::{Problem, Statement};
 use crate::sorting::Arrange;
@@ -28,7 +28,11 @@ pub(crate) fn find(
         unless_too_hard(near_by_pivots(statement.outline(), doubles, tolerance, control))
     })?;
     let best = match in_doubles.filter(Misses::is_near) {
-        None => best_point(statement.shared(), tolerance, attempts, control)?,
+        None => {
+            let stated = statement.shared();
+            let mended = stated.mended_pairing().map(|own| Reduced::pairing(stated, &own).problem);
+            best_point(mended.as_ref().unwrap_or(stated), tolerance, attempts, control)?
+        }
         found => found,
     };
     Ok(best.filter(Misses::is_near).map(|misses| NearSolution {

@@ -17,15 +17,17 @@ use crate::{Polynomial, limits};
 const AUTOMATIC: &[Row] = &[
     (Branching,                 |s| s.players().is_some_and(|players| players <= 2)),
     (Enumeration,               |s| s.players().is_some()),
+    (Pair,                      |s| s.frame.parent.is_none() && s.problem.size() > PIVOTING_SIZE),
     (FixForced,                 |s| !s.is_for_pivoting() && !s.frame.is_forced),
     (MergeQuotients,            |s| s.problem.helpers > 1),
     (InDoubles,                 |s| s.wants_one() && s.is_for_pivoting()),
     (Lemke,                     |s| s.wants_one() && s.is_for_pivoting()),
-    (Span,                      |s| s.solver.description == Description::Spanning && !s.frame.is_linearized && s.is_for_pivoting()),
+    (Span,                      |s| s.may_span() && s.is_for_pivoting()),
     (Locate(Growth::Unused),    |s| s.wants_one() || !s.is_for_pivoting()),
     (Locate(Growth::Linear),    |s| !s.wants_one() && defines_sums(s.problem)),
-    // A problem whose shared sums can be expanded is solved anew in that form from here on.
     (Locate(Growth::Expanding), |s| !s.wants_one() && !s.is_for_pivoting()),
+    (OtherPairings,             |s| !s.wants_one() && !s.frame.is_substituted && (s.may_span() || !s.is_for_pivoting())),
+    // A problem whose shared sums can be expanded is solved anew in that form from here on.
     (Substitute,                |s| !s.is_for_pivoting() && !s.frame.is_substituted),
     (ClosedPart,                |s| !s.is_for_pivoting() && s.problem.is_algebraic()),
     (Scout,                     |s| !s.wants_one() && !s.is_for_pivoting() && !s.solver.is_job && !is_small(s.problem)),
@@ -39,7 +41,7 @@ const AUTOMATIC: &[Row] = &[
 ];
 
 /// The rows above the comment.
-const ROWS_ON_SHARED_SUMS: usize = 9;
+const ROWS_ON_SHARED_SUMS: usize = 12;
 
 /// Exact pivoting solves a linear problem of this size in milliseconds. Past it, exact pivots on a
 /// relaxation cost more than a search in doubles.
@@ -78,6 +80,8 @@ pub(super) const ATTEMPTS_BEFORE_PIVOTS: u64 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Technique {
+    /// Pairs the equations anew, if many stand beside variables that they have nothing to do with.
+    Pair,
     /// Fixes the variables that have one value at every solution.
     FixForced,
     /// Keeps one helper for the powers of one denominator.
@@ -90,6 +94,8 @@ pub(crate) enum Technique {
     Span,
     /// The local solver and a theorem, once the definitions that add so much are put in.
     Locate(Growth),
+    /// The theorems again, with the equations paired in other ways.
+    OtherPairings,
     /// Puts in the definitions that add no term.
     Substitute,
     /// Solves first a few variables whose functions hold no others.
@@ -156,6 +162,10 @@ impl Strategy {
 impl Shape<'_> {
     fn wants_one(&self) -> bool {
         self.frame.goal == Goal::Any
+    }
+
+    fn may_span(&self) -> bool {
+        self.solver.description == Description::Spanning && !self.frame.is_linearized
     }
 
     fn players(&self) -> Option<usize> {

@@ -19,6 +19,7 @@ mod manual;
 mod models;
 mod numbers;
 mod optima;
+mod pairing;
 mod paper;
 mod parameters;
 mod polynomials;

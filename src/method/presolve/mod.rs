@@ -75,6 +75,13 @@ impl Reduced {
         Self { problem: Arc::new(problem), kept, images, sides }
     }
 
+    /// The same variables, of which each shown one takes the function that `pairing` names.
+    pub fn pairing(problem: &Problem, pairing: &[usize]) -> Self {
+        let order = pairing.iter().copied().chain(problem.shown()..problem.size());
+        let functions = Vec::from_iter(order.map(|k| problem.functions[k].clone()));
+        Self::new(problem, &functions, &problem.selection, vec![None; problem.size()])
+    }
+
     /// The values of those of the first `measured` variables that went, if they are all constants.
     /// Norms and counts then keep their order.
     pub fn fixed_values(&self, measured: usize) -> Option<Vec<Interval>> {

@@ -1,17 +1,14 @@
 //! From constraints to a function for each variable.
 //!
-//! An equation is the function of a free variable, and which one changes no solution. The choice
-//! matters for speed and for proofs of uniqueness, so it tries to recover the modeller's own.
-
-use std::collections::HashMap;
+//! An equation is the function of a free variable, and which one changes no solution. A [`Matching`] chooses.
 
 use malachite::Rational;
-use malachite::base::num::arithmetic::traits::{Abs, Reciprocal};
+use malachite::base::num::arithmetic::traits::Reciprocal;
 
 use super::PairBounds;
 use super::segments::{Constraint, NlModel};
 use crate::expr::{Budget, Graph, Refusal, Sharing};
-use crate::problem::{Origin, Problem, Relation, Selection};
+use crate::problem::{Entry, Matching, Origin, Problem, Relation, Selection};
 use crate::text::quote;
 use crate::{Bounds, Polynomial, Result};
 
@@ -20,9 +17,6 @@ const PYOMO_ENDING: &str = "bv";
 
 /// A warning names this many variables at most.
 const SPARE_NAMED: usize = 5;
-
-/// Each round goes one step further from the modeller's own pairs. A network's dispatch takes two.
-const MIRROR_ROUNDS: usize = 4;
 
 struct Pairing {
     bounds: Vec<Bounds>,
@@ -86,14 +80,7 @@ pub(super) fn problem(
         );
     }
     pairing.pair_stand_ins().map_err(|error| Refusal { error, at: 0 })?;
-    pairing.pair_multipliers();
-    for _ in 0..MIRROR_ROUNDS {
-        if !pairing.pair_mirror_images() {
-            break;
-        }
-    }
-    pairing.pair_by_occurrence();
-    pairing.pair_in_order();
+    pairing.pair_equations();
     let mut origin = Origin { conditions, ..pairing.origin(&names, &rows) };
     // With an objective, a variable that has no equation is a choice.
     origin.warnings.retain(|_| objective.is_none());
@@ -161,78 +148,26 @@ impl Pairing {
         Ok(())
     }
 
-    /// A multiplier occurs in the functions of exactly those variables that its equation has.
-    fn pair_multipliers(&mut self) {
-        let uses = self.uses_in_equations();
-        // Only a bounded variable has a function that the modeller paired it with.
-        let users = self.users_among(|i| self.bounds[i] != Bounds::free());
-        let mut by_users: HashMap<Vec<usize>, Vec<usize>> = HashMap::new();
-        for (v, users) in users.into_iter().enumerate() {
-            if self.is_open(v) && uses[v].is_empty() {
-                by_users.entry(users).or_default().push(v);
-            }
-        }
-        for k in 0..self.equations.len() {
-            let variables = self.equations[k].as_ref().map(|equation| self.variables_of(equation));
-            if let Some(v) = variables.and_then(|variables| by_users.get_mut(&variables)?.pop()) {
-                self.pair(v, k);
-            }
-        }
-    }
-
-    /// Optimality conditions have a symmetric pattern. So a free variable takes an equation if the paired
-    /// variables that use it are those that the equation has, and no other of either kind fits as well.
-    fn pair_mirror_images(&mut self) -> bool {
+    /// A bounded variable takes an equation only by occurring in it, or because one is left.
+    fn pair_equations(&mut self) {
+        let count = self.bounds.len();
+        let rows = self.functions.iter().chain(&self.equations).map(|row| {
+            row.as_ref().map_or_else(Vec::new, |row| Entry::all_of(row.view(), count, &[]))
+        });
+        let mut matching = Matching::new(rows.collect(), count);
         let mut is_paired = Vec::from_iter(self.functions.iter().map(Option::is_some));
         self.stand_ins.iter().for_each(|&v| is_paired[v] = false);
-        let users = self.users_among(|i| is_paired[i]);
-        let mut fitting: HashMap<Vec<usize>, [Vec<usize>; 2]> = HashMap::new();
-        for (v, users) in users.into_iter().enumerate() {
-            if self.is_open(v) && self.bounds[v] == Bounds::free() && !users.is_empty() {
-                fitting.entry(users).or_default()[0].push(v);
-            }
+        (0..count).filter(|&v| is_paired[v]).for_each(|v| matching.pair(v, v));
+        let left = (0..self.equations.len()).filter(|&k| self.equations[k].is_some());
+        let (free, bounded): (Vec<_>, Vec<_>) = (0..count)
+            .filter(|&v| self.is_open(v))
+            .partition(|&v| self.bounds[v] == Bounds::free());
+        matching.open(&Vec::from_iter(left.map(|k| count + k)), &free);
+        matching.by_mirror_images(false);
+        matching.open(&[], &bounded);
+        for (k, variable) in matching.finish().into_iter().skip(count).enumerate() {
+            variable.into_iter().for_each(|v| self.pair(v, k));
         }
-        for (k, equation) in self.equations.iter().enumerate() {
-            let mut paired = equation.as_ref().map(|h| self.variables_of(h)).unwrap_or_default();
-            paired.retain(|&v| is_paired[v]);
-            fitting.get_mut(&paired).into_iter().for_each(|fit| fit[1].push(k));
-        }
-        let mut is_changed = false;
-        for [variables, equations] in fitting.into_values() {
-            if let (&[v], &[k]) = (&variables[..], &equations[..]) {
-                self.pair(v, k);
-                is_changed = true;
-            }
-        }
-        is_changed
-    }
-
-    /// Greedily: a variable that has no other equation first, and then by the weight in its equation.
-    fn pair_by_occurrence(&mut self) {
-        let (uses, mut candidates) = (self.uses_in_equations(), Vec::new());
-        for (k, equation) in self.equations.iter().enumerate() {
-            let terms = || equation.iter().flat_map(|h| h.view().terms());
-            let largest = terms().filter(|term| !term.0.is_one()).map(|term| term.1.abs()).max();
-            for (monomial, coefficient) in terms() {
-                let is_largest = Some(coefficient.abs()) == largest;
-                for (v, _) in monomial.powers().filter(|&(v, _)| self.is_open(v)) {
-                    candidates.push((uses[v].len() > 1, !is_largest, k, v));
-                }
-            }
-        }
-        candidates.sort_unstable();
-        for (.., k, v) in candidates {
-            if self.is_open(v) && self.equations[k].is_some() {
-                self.pair(v, k);
-            }
-        }
-    }
-
-    fn pair_in_order(&mut self) {
-        let open: Vec<_> = (0..self.bounds.len()).filter(|&v| self.is_open(v)).collect();
-        let left: Vec<_> =
-            (0..self.equations.len()).filter(|&k| self.equations[k].is_some()).collect();
-        open.into_iter().zip(left).for_each(|(v, k)| self.pair(v, k));
     }
 
     fn origin(&self, names: &[String], rows: &[String]) -> Origin {
@@ -302,15 +237,6 @@ impl Pairing {
     /// Whether this is a variable of the model that can still take an equation.
     fn is_open(&self, variable: usize) -> bool {
         matches!(self.functions.get(variable), Some(None)) && !self.bounds[variable].is_fixed()
-    }
-
-    /// For each variable, those that count whose functions it occurs in.
-    fn users_among(&self, counts: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
-        let mut users = vec![Vec::new(); self.bounds.len()];
-        for (i, function) in self.functions.iter().enumerate().filter(|(i, _)| counts(*i)) {
-            function.iter().flat_map(|f| self.variables_of(f)).for_each(|v| users[v].push(i));
-        }
-        users
     }
 
     /// For each variable, the equations without a partner that it occurs in.
