@@ -228,6 +228,7 @@ impl Solutions {
             writeln!(f)?;
             self.write_piece(f, piece)?;
         }
+        self.write_cleared(f)?;
         for pattern in self.open.iter().take(OPEN_SUPPORTS_SHOWN) {
             write!(f, "\nLeft open: {}", self.describe(pattern))?;
         }
@@ -235,6 +236,21 @@ impl Solutions {
             0 => Ok(()),
             more => write!(f, "\nLeft open: {more} more"),
         }
+    }
+
+    fn write_cleared(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(ranges) = self.cleared_box() else { return Ok(()) };
+        let text = |x: f64| format!("{x:?}").trim_end_matches(".0").to_owned();
+        let limits = self.variables.iter().zip(ranges).filter_map(|(name, &(low, high))| {
+            let below = low.is_finite().then(|| format!("{} <=", text(low)));
+            let above = high.is_finite().then(|| format!("<= {}", text(high)));
+            (below.is_some() || above.is_some())
+                .then(|| vec![below.unwrap_or_default(), name.clone(), above.unwrap_or_default()])
+        });
+        let (rows, other) =
+            (Vec::from_iter(limits), if self.points.is_empty() { "" } else { "other " });
+        write!(f, "\nNo {other}solution (proved){}", if rows.is_empty() { "" } else { " where" })?;
+        table(f, &rows)
     }
 
     fn write_piece(&self, f: &mut fmt::Formatter<'_>, piece: &Piece) -> fmt::Result {

@@ -44,6 +44,7 @@ pub struct Solutions {
     pub(crate) arguments: Vec<Argument>,
     /// An estimate of the work that was done on an undecided set, from 0 to 1.
     pub(crate) share_done: Option<f64>,
+    pub(crate) cleared: Option<Vec<(f64, f64)>>,
     /// What was solved. A set that was read from version 1 of the saved format does not know.
     pub(crate) problem: Option<Arc<Problem>>,
     /// What `problem` is a view of, where that is known.
@@ -219,6 +220,23 @@ impl Solutions {
         &self.open
     }
 
+    /// For an undecided set of all solutions, a box in which every solution is proved to be listed: the least
+    /// and the greatest value of each variable, which are infinite where the box sets no limit. That holds
+    /// for these doubles and for the decimals that they print as. It is not saved with the set.
+    ///
+    /// ```
+    /// // The multiples of π, of which only some can be listed.
+    /// let some = "x free: sin(x); start x = 3".parse::<polycp::Pcp>()?.solutions()?;
+    /// let (low, high) = some.cleared_box().expect("a box")[0];
+    /// let within = some.points().iter().map(|point| point.coordinates()[0].to_f64());
+    /// let count = (high / std::f64::consts::PI).floor() - (low / std::f64::consts::PI).floor();
+    /// assert!(count > 9.0 && within.filter(|x| (low..=high).contains(x)).count() == count as usize);
+    /// # Ok::<(), polycp::Error>(())
+    /// ```
+    pub fn cleared_box(&self) -> Option<&[(f64, f64)]> {
+        self.cleared.as_deref()
+    }
+
     /// What `==` tells, where `control` can stop it.
     ///
     /// # Errors
@@ -255,6 +273,7 @@ impl Solutions {
             stops_at_first: false,
             arguments: Vec::new(),
             share_done: None,
+            cleared: None,
             problem: None,
             statement: None,
             near: None,
@@ -275,6 +294,7 @@ impl Solutions {
             }
             self.open.iter_mut().for_each(|pattern| pattern.truncate(shown));
             self.open.dedup();
+            self.cleared.iter_mut().for_each(|ranges| ranges.truncate(shown));
         }
         Self { problem: Some(Arc::clone(problem)), ..self.named_as(problem) }
     }

@@ -105,6 +105,22 @@ impl Zone {
         Self::new(face.iter().copied().map(SideSet::only).collect(), ranges, 0.0, Vec::new())
     }
 
+    /// What it has of a box on its first variables, unless that is plainly nothing.
+    pub fn within(&self, ranges: &[Interval]) -> Option<Self> {
+        let mut part = Self::new(self.sides.clone(), self.ranges.clone(), self.share, Vec::new());
+        for (own, range) in part.ranges.iter_mut().zip(ranges) {
+            *own = own.intersection(*range)?;
+        }
+        Some(part)
+    }
+
+    /// One that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        let sides = self.sides.iter().zip(other.sides).map(|(own, other)| own.with(other));
+        let ranges = self.ranges.iter().zip(other.ranges).map(|(own, other)| own.hull(other));
+        Self::new(sides.collect(), ranges.collect(), self.share + other.share, Vec::new())
+    }
+
     /// The first side of each variable, which for a zone on one face is that face.
     pub fn face(&self) -> Face {
         self.sides.iter().map(|sides| sides.first()).collect()

@@ -148,7 +148,9 @@ impl Pcp {
     }
 
     pub(crate) fn observe(&self, goal: Goal, observed: &[Polynomial]) -> Result<Observed> {
-        let found = self.solver(goal, &self.start()?).solve_stated(&self.statement, observed);
+        let control = self.start()?;
+        let solver = Solver { clears_box: goal == Goal::All, ..self.solver(goal, &control) };
+        let found = solver.solve_stated(&self.statement, observed);
         Ok(Observed { solutions: found.solutions.consistent()?, ..found })
     }
 

@@ -20,11 +20,7 @@ use crate::{Control, Polynomial, Real, Result, Side, Stage, parallel};
 impl Findings {
     /// The set, with the values of `observed` at each point; for a game, of the players' payoffs.
     pub fn conclude(mut self, observed: &[Polynomial], control: &Control) -> Observed {
-        let glimpsed = self.glimpsed_only();
-        let count = glimpsed.len();
-        self.points.extend(glimpsed);
-        // A printed list may be cut short, and these are the points that a user waits for.
-        self.points.rotate_right(count);
+        self.list_glimpsed();
         let mut outcome = self.keep_optimal(control);
         let pieces = self.pieces();
         outcome = outcome.and_then(|()| self.arrange(control));
@@ -80,6 +76,12 @@ impl Findings {
             &self.proof,
             ending,
         )
+    }
+
+    /// A printed list may be cut short, and these are the points that a user waits for. So they go first.
+    pub fn list_glimpsed(&mut self) {
+        let glimpsed = self.glimpsed_only();
+        self.points.splice(..0, glimpsed);
     }
 
     /// If the work was stopped, the glimpsed solutions that are plainly not listed yet.

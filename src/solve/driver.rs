@@ -11,7 +11,7 @@ use super::findings::Findings;
 use super::frame::Frame;
 use super::strategy::Shape;
 use crate::answer::gate::{Duty, Evidence, Pattern};
-use crate::method::Pace;
+use crate::method::{Pace, Zone};
 use crate::problem::{Goal, Problem};
 use crate::{Error, Result, limits};
 
@@ -174,10 +174,20 @@ impl<'a> Driver<'a> {
             Some(faces) => self.findings.stop(reason, faces.iter().map(named)),
             None => self.findings.abandon(reason),
         }
-        match exploration {
-            Some(exploration) => exploration.wind_up(&mut self.findings),
-            None => self.findings.floors.searched = f64::NEG_INFINITY,
+        let Some(exploration) = exploration else {
+            self.findings.leave(Zone::whole(&self.findings.problem.bounds));
+            self.findings.floors.searched = f64::NEG_INFINITY;
+            return;
+        };
+        if self.findings.may_clear() {
+            for zone in exploration.zones() {
+                self.findings.leave(frame.restore_zone(zone));
+            }
+            for face in &exploration.waiting {
+                self.findings.leave(self.findings.zone_of(&frame.restore_face(face)));
+            }
         }
+        exploration.wind_up(&mut self.findings);
     }
 }
 

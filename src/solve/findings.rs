@@ -8,19 +8,22 @@ use super::frame::Frame;
 use super::{State, sparse};
 use crate::answer::Sample;
 use crate::answer::gate::{Accepted, Claim, Duty, Judge, Pattern, Proof, Stop, meets};
-use crate::method::Floors;
-use crate::method::cost;
+use crate::interval::Interval;
 use crate::method::region::OnFace;
+use crate::method::{Floors, Zone, cost};
 use crate::problem::{Face, Goal, Problem};
-use crate::{Control, Error, Result};
+use crate::{Bounds, Control, Error, Result};
 
 /// How long the gate may take over the points of a face that was solved just before a stop.
 const GRACE: Duration = Duration::from_millis(50);
 
+/// Past this many ranges in all, the last unsettled zone grows to hold the further ones.
+const UNSETTLED_RANGES: usize = 100_000;
+
 pub(super) struct Findings {
     pub problem: Arc<Problem>,
     pub goal: Goal,
-    judge: Arc<Judge>,
+    pub judge: Arc<Judge>,
     pub proof: Proof,
     pub points: Vec<Accepted>,
     /// Solutions that open work will find again. They are listed if it is stopped first.
@@ -32,6 +35,8 @@ pub(super) struct Findings {
     /// For the least cost.
     pub floors: Floors,
     pub stop: Option<Stop>,
+    /// Where the subproblems and faces that were given up may have solutions that are not listed.
+    pub unsettled: Vec<Zone>,
     /// About the share of the search that is done, once one has begun.
     pub done: Option<f64>,
     pub faces_done: u64,
@@ -58,6 +63,7 @@ impl Findings {
                 best,
                 floors,
                 stop,
+                unsettled: Vec::new(),
                 done,
                 faces_done,
                 log,
@@ -181,8 +187,25 @@ impl Findings {
     pub fn give_up_face(&mut self, face: Face, limit: Error) {
         match &mut self.log {
             Some(log) => _ = log.wanted.insert(face),
-            None => self.stop(limit, [face.into_iter().map(Some).collect()]),
+            None => {
+                self.leave(self.zone_of(&face));
+                self.stop(limit, [face.into_iter().map(Some).collect()]);
+            }
         }
+    }
+
+    pub fn zone_of(&self, face: &Face) -> Zone {
+        let range = |(bounds, &side): (&Bounds, _)| {
+            bounds.value(side).map_or_else(|| Interval::of_bounds(bounds), Interval::of)
+        };
+        Zone::on(face, self.problem.bounds.iter().zip(face).map(range).collect())
+    }
+
+    /// Records that a zone is unsettled.
+    pub fn leave(&mut self, zone: Zone) {
+        let is_full = self.unsettled.len() * self.problem.size() > UNSETTLED_RANGES;
+        let last = self.unsettled.pop_if(|_| is_full);
+        self.unsettled.push(last.into_iter().fold(zone, Zone::hull));
     }
 
     /// Records that these faces are unsettled. A contradiction outweighs any other reason, and an
@@ -193,6 +216,7 @@ impl Findings {
             reason: reason.clone(),
             open: Vec::new(),
             share_done: None,
+            cleared: None,
         });
         if rank(&reason) > rank(&stop.reason) {
             stop.reason = reason;

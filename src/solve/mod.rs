@@ -16,6 +16,7 @@
 
 mod attempt;
 mod below;
+mod clearing;
 mod compact;
 mod conclusion;
 mod conflict;

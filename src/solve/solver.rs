@@ -1,11 +1,12 @@
 //! One solve: a driver for each independent block, and the product of their sets.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::convex::Description;
 use super::findings::Findings;
-use super::strategy;
 use super::{Driver, State, Strategy, least_norm};
+use super::{clearing, strategy};
 use crate::answer::Piece;
 use crate::answer::gate::Observed;
 use crate::limits::{self, Limit};
@@ -27,6 +28,8 @@ pub(crate) struct Solver<'a> {
     pub coordinates: Limit,
     /// For the least cost.
     pub gap: Gap,
+    /// Whether a set of all solutions that is stopped says where it is complete.
+    pub clears_box: bool,
 }
 
 impl<'a> Solver<'a> {
@@ -38,6 +41,7 @@ impl<'a> Solver<'a> {
             gap: Gap::DEFAULT,
             control,
             is_job: false,
+            clears_box: false,
             description: Description::ByFaces,
             coordinates: limits::COORDINATES,
         }
@@ -107,10 +111,17 @@ impl<'a> Solver<'a> {
             blocks.iter().position(|block| block.variables.contains(&first)).unwrap_or(0)
         };
         let owners: Vec<_> = observed.iter().map(owner).collect();
+        let start = Instant::now();
         let solve_block = |solver: Solver<'_>, k: usize| {
             let own = observed.iter().zip(&owners).filter(|(_, owner)| **owner == k);
             let own: Vec<_> = own.map(|(p, _)| blocks[k].localize(p)).collect();
-            solver.findings(&blocks[k].problem, states.get(k)).conclude(&own, solver.control)
+            let own_start = Instant::now();
+            let mut findings = solver.findings(&blocks[k].problem, states.get(k));
+            if solver.clears_box {
+                let grace = clearing::grace(start.elapsed(), own_start.elapsed(), blocks.len());
+                findings.clear_box(grace, solver.control);
+            }
+            findings.conclude(&own, solver.control)
         };
         let combine = |mut parts: Vec<Observed>, control: &Control| match parts.len() {
             1 => parts.swap_remove(0),
@@ -128,7 +139,13 @@ impl<'a> Solver<'a> {
         // A convex set was quick to prove as one piece. If its faces are few they are listed, in half the time that is left.
         let by_faces = self.listing(&parts, problem.size()).and_then(|coordinates| {
             let control = &self.control.share_of_time(0.5);
-            let solver = Solver { description: Description::ByFaces, coordinates, control, ..self };
+            let solver = Solver {
+                description: Description::ByFaces,
+                coordinates,
+                control,
+                clears_box: false,
+                ..self
+            };
             let again = |&k: &usize| {
                 if log_faces(&parts[k]).is_some() {
                     solve_block(solver, k)

@@ -258,7 +258,7 @@ impl Exploration {
         })
     }
 
-    fn zones(&self) -> Vec<Zone> {
+    pub(super) fn zones(&self) -> Vec<Zone> {
         self.search.iter().flat_map(|search| search.zones()).collect()
     }
 

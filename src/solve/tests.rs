@@ -1,16 +1,19 @@
 //! Every method against the algebra, on problems with exact ties.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
+use super::findings::Findings;
 use super::strategy::Technique::*;
 use super::strategy::{Row, Technique, is_linear};
 use super::{Driver, Solver, State, Strategy, Until};
 use crate::answer::gate::Evidence;
 use crate::method::presolve::Growth;
+use crate::method::{Pace, Zone};
 use crate::problem::{Goal, Problem};
-use crate::{Completeness, Control, Solutions, Status};
+use crate::{Completeness, Control, Rational, Real, Solutions, Status};
 
 const GOALS: [Goal; 4] = [Goal::All, Goal::LeastNorm, Goal::Sparsest, Goal::Any];
 
@@ -188,6 +191,88 @@ fn any_search_goes_on_from_the_zones_of_any_other() {
         }
     }
     assert!(handed_over > 500, "{handed_over}");
+}
+
+/// Each method is stopped after each of its first steps, and then after ever more.
+#[test]
+fn a_stop_leaves_no_solution_out_of_its_zones_or_in_its_box() {
+    let (mut random, control) = (Rng::with_seed(3), Control::new());
+    let solver = |rows| Solver {
+        strategy: Strategy { rows, searches_faces: true },
+        ..Solver::new(Goal::All, &control)
+    };
+    let [mut boxes, mut within, mut beyond] = [0; 3];
+    for k in 0..8 {
+        let text = if k % 4 == 0 { many_roots(&mut random) } else { tied(&mut random) };
+        let problem = parsed(&text);
+        let all = solver(Strategy::AUTOMATIC.rows).solve(&problem, &[]).solutions;
+        let suits = |rows: &&[Row]| k % 4 != 0 || matches!(rows[0].0, Sparse | Dense);
+        for rows in FORCED.into_iter().filter(suits).chain([Strategy::AUTOMATIC.rows]) {
+            for steps in [0, 1, 3, 8, 21, 55] {
+                let Some(mut findings) = stopped_after(steps, Driver::new(solver(rows), &problem))
+                else {
+                    break;
+                };
+                let context = format!("{:?} after {steps} steps on\n{text}", rows[0].0);
+                let (zones, before) = (findings.unsettled.clone(), places(&findings));
+                findings.clear_box(Duration::ZERO, &control);
+                let (after, is_finite) = (places(&findings), !findings.is_infinite());
+                let set = findings.conclude(&[], &control).solutions.consistent().expect(&context);
+                boxes += usize::from(set.cleared_box().is_some());
+                for point in all.points().iter().filter(|_| is_finite) {
+                    let (x, place) = (point.coordinates(), format!("{point:.9}"));
+                    let is_in = |x: &Real, (low, high): (f64, f64)| {
+                        let end = |end| Rational::try_from(end).ok().map(Real::from);
+                        end(low).is_none_or(|low| low <= *x)
+                            && end(high).is_none_or(|high| *x <= high)
+                    };
+                    let holds = |zone: &Zone| {
+                        (0..x.len()).all(|i| {
+                            let range = zone.ranges[i];
+                            zone.sides[i].has(point.sides()[i])
+                                && is_in(&x[i], (range.low, range.high))
+                        })
+                    };
+                    let is_among =
+                        |places: &[Vec<Real>]| places.iter().any(|own| own[..x.len()] == *x);
+                    assert!(is_among(&before) || zones.iter().any(holds), "{place}: {context}");
+                    let Some(ranges) = set.cleared_box() else { continue };
+                    let is_within = x.iter().zip(ranges).all(|(x, &range)| is_in(x, range));
+                    assert!(!is_within || is_among(&after), "{place} in {ranges:?}: {context}");
+                    *if is_within { &mut within } else { &mut beyond } += 1;
+                }
+            }
+        }
+    }
+    assert!(boxes > 30 && within > 30 && beyond > 5, "{boxes} {within} {beyond}");
+}
+
+/// Up to 27 solutions, with a variable that presolve fixes, one that it puts in, and a helper.
+fn many_roots(random: &mut Rng) -> String {
+    let rows = (0..3).map(|i| {
+        let [a, b, c] = [random.u8(1..5), random.u8(5..40), random.u8(1..9)];
+        format!("x{i}: (x{i} - {a})*(x{i} - {b})*c + x{}/{c}0\n", (i + 1) % 3)
+    });
+    rows.collect::<String>() + "c: c - 2\ns free: s - x0 + x1\nq free: q - 1/(1 + x2)"
+}
+
+/// What a driver has if it is interrupted after some steps, each as short as its method allows; `None` if it ends first.
+fn stopped_after(steps: usize, mut driver: Driver<'_>) -> Option<Findings> {
+    for _ in 0..steps {
+        let top = driver.open.last_mut()?;
+        match top.exploration.as_mut().filter(|own| !own.is_finished() && !own.may_decline) {
+            Some(own) if driver.findings.deferred.is_empty() => {
+                own.advance(&top.frame, Pace::Dividing, driver.solver, &mut driver.findings).ok()?
+            }
+            _ => driver.run(Until::Elapsed(Duration::ZERO)),
+        }
+    }
+    driver.findings.stop(crate::Interruption::Cancelled.into(), []);
+    (!driver.open.is_empty() && driver.findings.deferred.is_empty()).then(|| driver.finish())
+}
+
+fn places(findings: &Findings) -> Vec<Vec<Real>> {
+    findings.samples().map(|sample| sample.coordinates.clone()).collect()
 }
 
 const SEARCHES: [Technique; 4] = [Branching, Sparse, Dense, Enumeration];

@@ -156,6 +156,21 @@ fn each_failure_has_its_exit_code_and_message() {
 }
 
 #[test]
+fn an_undecided_answer_says_where_it_is_complete() {
+    // Of the multiples of π only some can be listed.
+    let problem = "x free: sin(x)\nstart x = 3";
+    let (code, out, _) = run("solve - --json", problem);
+    let answer: Value = serde_json::from_str(&out).unwrap();
+    let number = |text: &Value| text.as_str().unwrap().parse::<f64>().unwrap();
+    let [low, high] = ["lower", "upper"].map(|end| number(&answer["cleared_box"][end][0]));
+    let listed = answer["solutions"].as_array().unwrap().iter().map(|point| number(&point["x"][0]));
+    let count = (high / std::f64::consts::PI).floor() - (low / std::f64::consts::PI).floor();
+    assert!(code == 4 && count > 1.0, "{out}");
+    assert_eq!(listed.filter(|x| (low..=high).contains(x)).count(), count as usize);
+    assert!(run("solve -", problem).1.contains("\nNo other solution (proved) where\n"));
+}
+
+#[test]
 fn a_closed_pipe_ends_the_command_quietly() {
     let mut child = start("solve -", &families::golden(8).to_string());
     drop(child.stdout.take());

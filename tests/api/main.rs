@@ -1,6 +1,7 @@
 //! The crate as its users see it.
 
 mod calculus;
+mod cleared;
 #[cfg(feature = "cli")]
 mod command;
 mod control;

@@ -22,6 +22,8 @@ pub(crate) struct Stop {
     pub open: Vec<Pattern>,
     /// If a search was stopped, about the share of it that was done.
     pub share_done: Option<f64>,
+    /// A box on the shown variables in which every solution is listed.
+    pub cleared: Option<Vec<(f64, f64)>>,
 }
 
 /// A solution set, and for each point the values of some further functions.
@@ -67,7 +69,8 @@ impl Solutions {
             Ending::Exhausted => set
                 .abandon(Error::Contradiction("a subproblem was dropped without evidence".into())),
             Ending::Satisfied => set.stops_at_first = true,
-            Ending::Stopped(Stop { reason, open, share_done }) => {
+            Ending::Stopped(Stop { reason, open, share_done, cleared }) => {
+                set.cleared = cleared;
                 (set.stopped_by, set.open, set.share_done) = (Some(reason), open, share_done);
             }
         }

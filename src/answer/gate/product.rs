@@ -94,12 +94,24 @@ impl Observed {
         }
         if parts.iter().any(|part| !part.solutions.pieces.is_empty()) {
             whole.pieces = product_of_pieces(blocks, parts, &places, goal, control)?;
+        } else if whole.stopped_by.is_some() && !whole.is_probable {
+            whole.cleared = product_of_boxes(parts, &places);
         }
         let order = sort(&whole.points, |point| &point.coordinates, control)?;
         whole.points = order.iter().map(|&(k, _)| std::mem::take(&mut whole.points[k])).collect();
         self.values = order.iter().map(|&(k, _)| std::mem::take(&mut self.values[k])).collect();
         Ok(())
     }
+}
+
+/// A block that is finished is cleared everywhere. The helpers, which come last, are cut off later.
+fn product_of_boxes(parts: &[Observed], places: &[(usize, usize)]) -> Option<Vec<(f64, f64)>> {
+    let range = |&(k, i): &(usize, usize)| {
+        let Solutions { cleared, stopped_by, .. } = &parts[k].solutions;
+        let own = if stopped_by.is_some() { &cleared.as_ref()?[..] } else { &[] };
+        Some(own.get(i).copied().unwrap_or((f64::NEG_INFINITY, f64::INFINITY)))
+    };
+    places.iter().map(range).collect()
 }
 
 /// An infinite piece of the whole takes from each block a face with a solution, at least one of

@@ -137,6 +137,11 @@ pub fn solutions(
     if let Some(share) = solutions.share_done() {
         value["share_done"] = format!("{share:.4}").into();
     }
+    if let Some(ranges) = solutions.cleared_box().filter(|_| value.get("omitted").is_none()) {
+        let (lower, upper): (Vec<_>, Vec<_>) =
+            ranges.iter().map(|(low, high)| (format!("{low:?}"), format!("{high:?}"))).unzip();
+        value["cleared_box"] = json!({"lower": lower, "upper": upper});
+    }
     solutions.near().into_iter().for_each(|point| value["near"] = near(point));
     value["pieces"] = Value::Array(pieces);
     value["solutions"] = Value::Array(points);

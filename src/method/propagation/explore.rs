@@ -20,6 +20,9 @@ pub(super) const GOOD_GAIN: f64 = 0.2;
 /// The variables that one step splits in trial. Each trial costs two propagations.
 const PROBES: usize = 64;
 
+/// With more variables, the clock is read between those trials. With fewer it costs more than they do.
+const POLLED_SIZE: usize = 64;
+
 /// The first splits halve a range even if its variable is undecided, so that faces share the work.
 /// On random communities of 30 species, 4 was the quickest of 0, 2, 4 and 10.
 const EARLY_HALVINGS: u32 = 4;
@@ -180,7 +183,12 @@ impl<'a> SparseExplorer<'a> {
     }
 
     fn relax(&mut self, cell: &mut SparseCell) -> Option<()> {
-        let mut relaxation = Relaxation::new(self.propagator.network, cell, self.control);
+        let network = self.propagator.network;
+        if let Some(sums) = &network.power_sums {
+            sums.narrow(network, cell, &mut self.propagator.work, self.control)?;
+            self.propagator.propagate_all(cell)?;
+        }
+        let mut relaxation = Relaxation::new(network, cell, self.control);
         let outcome = relaxation.add_functions(cell).and_then(|()| relaxation.narrow(|_| true));
         self.propagator.work += relaxation.work();
         outcome.and_then(|()| relaxation.apply(cell))?;
@@ -227,7 +235,9 @@ impl<'a> SparseExplorer<'a> {
         }
         candidates.truncate(PROBES);
         for variable in candidates {
-            if !self.can_split(node, variable) {
+            if node.cell.ranges.len() > POLLED_SIZE && self.control.interruption().is_some() {
+                break;
+            } else if !self.can_split(node, variable) {
                 continue;
             }
             node.cell = match self.split(node, variable) {

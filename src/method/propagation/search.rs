@@ -76,6 +76,11 @@ impl SparseSearch {
         })
     }
 
+    /// The cells that the next round explores.
+    pub fn round_size(&self) -> usize {
+        self.open.len().min(ROUND_SIZE)
+    }
+
     /// A bookmark has the depth and the halvings. Without one, propagation may empty the zone at once.
     pub(super) fn placed(&self, zone: &Zone) -> Option<PlacedCell> {
         let within =
