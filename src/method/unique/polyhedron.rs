@@ -209,10 +209,6 @@ impl<'a> OffsetPolyhedron<'a> {
             .map_or_else(|| Polynomial::variable(self.dimension + k), Into::into)
     }
 
-    pub(super) fn symbol_count(&self) -> usize {
-        self.symbols.len()
-    }
-
     pub(super) fn slack(&self, k: usize) -> Polynomial {
         &self.conditions[k].slope + self.symbol(k)
     }
