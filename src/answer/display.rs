@@ -32,6 +32,9 @@ const VERTICES_SHOWN: usize = 16;
 /// Nor are they looked for through more than this many.
 const VERTICES_TRIED: u64 = 256;
 
+/// Nor in a set of more pieces. Printing cannot be stopped, and they would take longer than the solve.
+const PIECES_WITH_VERTICES: usize = 1000;
+
 /// The conditions of a piece that spans faces are the model's own, so many are only counted.
 const SPANNING_CONDITIONS_SHOWN: usize = 40;
 
@@ -317,7 +320,10 @@ impl Solutions {
 
     /// The vertices and rays of a polyhedron, if they are few and short.
     fn write_vertices(&self, f: &mut fmt::Formatter<'_>, piece: &Piece) -> fmt::Result {
-        if self.variables.len() > COLUMNS || self.is_hurried(f) {
+        if self.variables.len() > COLUMNS
+            || self.pieces.len() > PIECES_WITH_VERTICES
+            || self.is_hurried(f)
+        {
             return Ok(());
         }
         let found =

@@ -51,7 +51,9 @@ impl<'a> Solver<'a> {
     /// settle is solved anew, and so are the pieces of faces, which are stated in the symbols that users see.
     pub fn solve_stated(self, statement: &Arc<Statement>, observed: &[Polynomial]) -> Observed {
         let description = match self.goal {
-            Goal::All if !strategy::is_always_listed(statement.shared()) => Description::Spanning,
+            Goal::All if !strategy::is_always_listed(statement.shared(), self.control) => {
+                Description::Spanning
+            }
             Goal::LeastNorm => Description::Nearest,
             _ => Description::ByFaces,
         };

@@ -10,7 +10,7 @@ use crate::method::presolve::Growth;
 use crate::method::propagation::SparseSearch;
 use crate::method::unique::defines_sums;
 use crate::problem::{Goal, Problem};
-use crate::{Polynomial, limits};
+use crate::{Control, Polynomial, limits};
 
 /// A subproblem goes down this table until a method takes it. What that leaves starts at the top.
 #[rustfmt::skip]
@@ -68,6 +68,10 @@ const FEW_TERMS: usize = 12;
 /// Each further helper for one denominator costs the algebra about a factor of two. With up to this
 /// many, an infinite face is solved again with them, so that its piece is stated in the user's symbols.
 pub(super) const RESTATED_QUOTIENTS: usize = 8;
+
+/// So many faces are listed and printed in about a second. With more and a deadline, a convex set is first proved as
+/// one piece, which stands if they take too long.
+const FACES_BEFORE_A_DEADLINE: f64 = 10_000.0;
 
 /// The attempts at a near solution: where it is asked for, beside a stopped answer with no point, and
 /// beside "no solution", where they mostly fail and must cost little.
@@ -228,8 +232,11 @@ pub(super) fn log_faces_listed(size: usize) -> f64 {
 }
 
 /// Whether listing its faces is quick, whatever its solutions are.
-pub(super) fn is_always_listed(problem: &Problem) -> bool {
-    is_linear(problem) && face_count(problem).log2() <= log_faces_listed(problem.size())
+pub(super) fn is_always_listed(problem: &Problem, control: &Control) -> bool {
+    let faces = face_count(problem);
+    is_linear(problem)
+        && faces.log2() <= log_faces_listed(problem.size())
+        && (faces <= FACES_BEFORE_A_DEADLINE || !control.has_deadline())
 }
 
 /// Bounds from single terms are too weak for a dense objective, and the dense search is quick on its gradient.

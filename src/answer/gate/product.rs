@@ -7,6 +7,7 @@ use crate::problem::{Block, Goal};
 use crate::real::sort;
 use crate::sorting::Arrange;
 use crate::{Control, Error, Polynomial, Result, limits};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 impl Observed {
@@ -125,6 +126,11 @@ fn product_of_pieces(
 ) -> Result<Vec<Piece>> {
     let factors = blocks.iter().zip(parts).map(|(block, part)| {
         let mut factors = part.solutions.pieces.clone();
+        // The places of the factors on each face; under `None`, of those that span faces.
+        let mut by_face = BTreeMap::<_, Vec<usize>>::new();
+        for (k, piece) in part.solutions.pieces.iter().enumerate() {
+            by_face.entry((!piece.spans_faces()).then_some(&piece.sides)).or_default().push(k);
+        }
         for point in &part.solutions.points {
             // A sparsest set has only the points of a face that have the right zeros.
             let mut zeros = Vec::new();
@@ -135,7 +141,9 @@ fn product_of_pieces(
             let covers = |piece: &Piece| {
                 piece.reaches(&point.sides) && zeros.iter().all(|x| piece.equations.contains(x))
             };
-            if !factors.iter().any(covers) {
+            let near = [Some(&point.sides), None].into_iter().filter_map(|face| by_face.get(&face));
+            if !near.flatten().any(|&k| covers(&factors[k])) {
+                by_face.entry(Some(&point.sides)).or_default().push(factors.len());
                 let mut conditions = block.problem.conditions(point.sides.clone());
                 conditions.equations.extend(zeros);
                 let motion = Some(Arc::new(Motion::of_still(point.sides.iter().map(|_| true))));

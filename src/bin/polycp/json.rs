@@ -68,11 +68,11 @@ fn mark_alike(points: &mut [Value]) {
     alike.into_iter().for_each(|k| points[k]["needs_more_digits"] = true.into());
 }
 
-fn piece(piece: &Piece, solutions: &Solutions, digits: &Digits) -> Result<Value> {
+fn piece(piece: &Piece, solutions: &Solutions) -> Value {
     let names = solutions.names();
     let texts =
         |list: &[Polynomial]| list.iter().map(|p| p.display(names).to_string()).collect::<Value>();
-    let mut value = json!({
+    json!({
         "support": piece.support().into_iter().map(|i| &names[i]).collect::<Vec<_>>(),
         "sides": piece.sides().iter().copied().map(Some).map(side).collect::<Value>(),
         "dimension": piece.dimension().to_string(),
@@ -81,16 +81,25 @@ fn piece(piece: &Piece, solutions: &Solutions, digits: &Digits) -> Result<Value>
         "equations": texts(piece.equations()),
         "inequalities": texts(piece.inequalities()),
         "positive": texts(piece.positive()),
-    });
-    match digits.in_time(|control| solutions.vertices_and_rays(piece, control)) {
-        Ok(Some((vertices, rays))) => {
-            value["vertices"] = vertices.iter().map(|vertex| fractions(vertex)).collect();
-            value["rays"] = rays.iter().map(|ray| fractions(ray)).collect();
+    })
+}
+
+/// Gives the text of each piece its vertices and rays, for as long as there is time.
+fn add_vertices(texts: &mut [Value], solutions: &Solutions, digits: &Digits) {
+    texts.par_iter_mut().zip(solutions.pieces()).for_each(|(value, piece)| {
+        let found = digits.in_time(|control| match control.interruption() {
+            Some(why) if piece.is_polyhedron() => Err(why.into()),
+            _ => solutions.vertices_and_rays(piece, control),
+        });
+        match found {
+            Ok(Some((vertices, rays))) => {
+                value["vertices"] = vertices.iter().map(|vertex| fractions(vertex)).collect();
+                value["rays"] = rays.iter().map(|ray| fractions(ray)).collect();
+            }
+            Ok(None) => {}
+            Err(reason) => value["vertices_omitted"] = reason.to_string().into(),
         }
-        Ok(None) => {}
-        Err(reason) => value["vertices_omitted"] = reason.to_string().into(),
-    }
-    Ok(value)
+    });
 }
 
 /// `extra` gives a further field for each point. Points and pieces that run out of time are counted
@@ -109,7 +118,7 @@ pub fn solutions(
         Ok(value)
     });
     mark_alike(&mut points);
-    let pieces = digits.first(all_pieces.len(), |k| piece(&all_pieces[k], solutions, digits));
+    let mut pieces = digits.first(all_pieces.len(), |k| Ok(piece(&all_pieces[k], solutions)));
     let open = solutions
         .open_supports()
         .iter()
@@ -143,6 +152,8 @@ pub fn solutions(
         value["cleared_box"] = json!({"lower": lower, "upper": upper});
     }
     solutions.near().into_iter().for_each(|point| value["near"] = near(point));
+    // They go last, since they can take longest and the answer is whole without them.
+    add_vertices(&mut pieces, solutions, digits);
     value["pieces"] = Value::Array(pieces);
     value["solutions"] = Value::Array(points);
     value
