@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use malachite::Rational;
-use malachite::base::num::arithmetic::traits::Height;
+use malachite::base::num::arithmetic::traits::{CheckedRoot, Height};
 use malachite::base::num::basic::traits::Zero;
 
 use super::Reduced;
@@ -96,6 +96,15 @@ fn sole_root(function: &Polynomial) -> Option<(usize, Rational, Rational)> {
     (function.degree() == 1).then(|| (variable, slope.clone(), -function.constant_term() / slope))
 }
 
+/// The positive root of c·x^k − d, if c and d are positive and it is a fraction. The algebra would take seconds
+/// over the root of a numeraire to a power like 0.2155.
+fn rational_radical(function: &Polynomial, variable: usize) -> Option<Rational> {
+    let (index, constant) = (function.degree(), function.constant_term());
+    let c = function.coefficient(&Monomial::power(variable, index));
+    (function.terms().len() == 2 && c > 0 && constant < 0).then_some(())?;
+    (-constant / c).checked_root(u64::from(index))
+}
+
 impl Fixer<'_> {
     /// Says whether the value was taken.
     fn fix(&mut self, variable: usize, value: &Rational) -> bool {
@@ -177,7 +186,14 @@ impl Fixer<'_> {
         }) {
             return Consequence::Open;
         }
-        match sole_root(&function.specialize(|j| self.values[j].as_ref())) {
+        let own = function.specialize(|j| self.values[j].as_ref());
+        if i >= self.problem.shown()
+            && *range == Bounds::default()
+            && let Some(root) = rational_radical(&own, i)
+        {
+            return Consequence::Value(root);
+        }
+        match sole_root(&own) {
             Some((j, slope, root)) if j == i && (slope > 0 || *range == Bounds::free()) => {
                 let root =
                     range.lower().into_iter().fold(root, |root, lower| root.max(lower.clone()));

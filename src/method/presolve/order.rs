@@ -9,7 +9,10 @@ use crate::problem::{Block, Problem};
 /// A larger part seldom has rational solutions.
 const MAX_PART: usize = 8;
 
-/// Each part that is solved costs a pass over the rest .
+/// Nor does one of a higher degree, which mostly stands for a rounded exponent and costs the algebra seconds.
+const MAX_DEGREE: u32 = 100;
+
+/// Each part that is solved costs a pass over the rest.
 const MAX_PROBLEM: usize = 200;
 
 /// A few variables, and not all, whose functions hold no others; and the problem in them alone.
@@ -22,7 +25,8 @@ pub(crate) fn closed_part(problem: &Problem) -> Option<Block> {
         |part: &Vec<usize>| part.iter().flat_map(|&i| &links[i]).all(|j| part.contains(j));
     let small = strong_components(&links)
         .into_iter()
-        .filter(|part| part.len() <= MAX_PART && part.len() < problem.size());
+        .filter(|part| part.len() <= MAX_PART && part.len() < problem.size())
+        .filter(|part| part.iter().all(|&i| problem.functions[i].degree() <= MAX_DEGREE));
     let variables = small.filter(is_closed).min_by_key(Vec::len)?;
     let part = Problem {
         names: problem.names_of(&variables),
