@@ -210,3 +210,53 @@ fn a_conflict_names_only_what_it_needs() {
     );
     assert!(pcp("x: x - 1").solutions().unwrap().conflict(&Control::new()).is_empty());
 }
+
+#[test]
+fn an_economy_with_real_powers_keeps_each_equilibrium() {
+    // The first row holds at three prices, and the others give one point for each.
+    for (a, b) in [("0.31371", "0.57123"), ("1/3", "3/7")] {
+        let all = pcp(&format!(
+            "n in [1, 1]: 0; let c = n^(1 - {a} - {b})*w^({a})*r^({b});
+             w free: (w^({a}) - 0.1)*(w^({a}) - 2)*(w^({a}) - 2.001);
+             r in [0.001, inf]: 90 - ({b})*y*c/r; y: c - p; p in [1e-9, inf]: y - (80*n + 53*w)/p;
+             where r <= 1e4; where y <= 1e6; where p <= 1e4; where w <= 1e4"
+        ))
+        .solutions()
+        .unwrap();
+        assert_eq!((all.points().len(), all.completeness()), (3, Completeness::Proved), "{all}");
+    }
+}
+
+#[test]
+fn a_numeraire_may_have_a_rounded_exponent() {
+    // With r = 1, costs and incomes balance at y = 100.
+    let all = pcp(
+        "w in [1, 1]: 0; let c = w^0.2155*r^0.7845; y: c - p; p in [0.001, inf]: y - (21.55*w + 78.45*r)/p;
+         r in [0.001, inf]: 78.45 - 0.7845*y*c/r; where y <= 1e4; where p <= 1e4; where r <= 1e4",
+    );
+    let all = all.solutions().unwrap();
+    assert_eq!((all.points().len(), all.completeness()), (1, Completeness::Proved));
+    assert!((all.points()[0].to_f64()[1] - 100.0).abs() < 1e-9);
+}
+
+#[test]
+fn the_nearest_of_many_transport_plans_is_exact() {
+    // Every plan costs the same, and the nearest has x(i, j) = (s_i + d_j)/n − total/n².
+    let (n, amount) = (12, |i: usize| 40 + i);
+    let sum = |name: &dyn Fn(usize) -> String| Vec::from_iter((0..n).map(name)).join(" + ");
+    let mut text = String::new();
+    for i in 0..n {
+        (0..n).for_each(|j| text += &format!("x{i}_{j}: w{i} + 1 - p{j};"));
+    }
+    for i in 0..n {
+        text += &format!("w{i}: {} - ({});", amount(i), sum(&|j| format!("x{i}_{j}")));
+        text += &format!("p{i}: {} - {};", sum(&|j| format!("x{j}_{i}")), amount(i));
+    }
+    let nearest = pcp(&text).least_norm_solutions().unwrap();
+    assert_eq!(nearest.completeness(), Completeness::Proved);
+    let total: usize = (0..n).map(amount).sum();
+    for (k, x) in nearest.points()[0].coordinates()[..n * n].iter().enumerate() {
+        let numerator = n * (amount(k / n) + amount(k % n)) - total;
+        assert_eq!(x.to_rational(), Some(polycp::Rational::from_unsigneds(numerator, n * n)));
+    }
+}

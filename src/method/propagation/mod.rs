@@ -10,6 +10,7 @@ mod estimator;
 mod explore;
 mod infinity;
 mod ledger;
+mod logarithms;
 mod network;
 mod part;
 mod relaxation;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::cell::SparseCell;
+use super::logarithms::PowerSums;
 use super::part::{Part, SumOfParts};
 use crate::interval::{ElementaryRow, Interval};
 use crate::method::propagation::cell::permitted_values;
@@ -23,6 +24,8 @@ pub(super) struct Network {
     pub users: Vec<Vec<usize>>,
     /// For each variable, whether some function is not linear in it.
     pub is_curved: Vec<bool>,
+    /// The functions once more, where logarithms are worth a relaxation of their own.
+    pub power_sums: Option<PowerSums>,
 }
 
 /// Narrows cells. Each method gives `None` if no solution is left in the cell.
@@ -67,7 +70,7 @@ impl Network {
             .flat_map(|function| &function.parts)
             .filter(|part| !matches!(part, Part::Linear(..)));
         curved.for_each(|part| part.for_each_variable(|i| is_curved[i] = true));
-        Ok(Self { functions, bounds, users, is_curved })
+        Ok(Self { functions, bounds, users, is_curved, power_sums: None })
     }
 }
 

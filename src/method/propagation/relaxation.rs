@@ -183,6 +183,11 @@ impl<'a> Relaxation<'a> {
             .collect()
     }
 
+    /// The point from which the rows measure a variable, and how far from it that may be.
+    pub fn centre_and_offsets(&self, variable: usize) -> (f64, Interval) {
+        (self.centre[variable], self.offsets[variable])
+    }
+
     /// What is proved of a variable so far.
     pub fn range(&self, variable: usize) -> Interval {
         self.columns[variable].map_or(Interval::ALL, |column| {
@@ -240,7 +245,11 @@ impl<'a> Relaxation<'a> {
     }
 
     /// States that the sum of each slope times its variable's offset is in `range`.
-    fn add_row(&mut self, slopes: &mut Vec<(usize, Interval)>, mut range: Interval) -> Option<()> {
+    pub fn add_row(
+        &mut self,
+        slopes: &mut Vec<(usize, Interval)>,
+        mut range: Interval,
+    ) -> Option<()> {
         slopes.arrange_by_key(|slope| slope.0);
         slopes.dedup_by(|next, kept| {
             let alike = next.0 == kept.0;
@@ -288,7 +297,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Brings each row from `first` on within its range.
-    fn restore(&mut self, first: usize) -> Option<()> {
+    pub fn restore(&mut self, first: usize) -> Option<()> {
         let width = self.variables.len();
         for variable in width + first..width + self.rows.len() {
             let shortfall = self.simplex.shortfall(variable);

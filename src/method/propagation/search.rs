@@ -6,6 +6,7 @@ use super::cell::SparseCell;
 use super::explore::{PlacedCell, SparseExplorer};
 use super::infinity::confine;
 use super::ledger::SparseLedger;
+use super::logarithms::{PowerSums, has_real_powers};
 use super::network::{Network, Propagator};
 use crate::interval::{ElementaryRow, Interval, System};
 use crate::method::accounts::Accounts;
@@ -47,12 +48,13 @@ impl SparseSearch {
         let ends = |i: usize| {
             [Side::Lower, Side::Upper].map(|side| system.bound(i, side).unwrap_or(Interval::ALL))
         };
-        let network = Network::new(
+        let mut network = Network::new(
             &system.functions,
             &system.elementary,
             (0..bounds.len()).map(ends).collect(),
             control,
         )?;
+        network.power_sums = has_real_powers(problem).then(|| PowerSums::new(&system));
         let ledger = SparseLedger {
             goal,
             measured: problem.shown(),
