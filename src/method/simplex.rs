@@ -131,7 +131,8 @@ impl Simplex {
     /// How far a variable can move in the direction of `sign`; negative if it is past that end.
     fn room(&self, variable: usize, sign: f64) -> f64 {
         let (value, range) = (self.values[variable], self.ranges[variable]);
-        if sign > 0.0 { range.high - value } else { value - range.low }
+        // No branch, since the signs of a tableau cannot be predicted.
+        [value - range.low, range.high - value][usize::from(sign > 0.0)]
     }
 
     /// Moves a variable that is out of the basis as far as it can go, and gives the one that stops it:
@@ -144,7 +145,7 @@ impl Simplex {
             let room = self.room(variable, rate);
             // The allowance favours a large pivot among steps that are nearly equal.
             let reach = room.max(0.0) + 0.1 * NEGLIGIBLE;
-            if rate.abs() > NEGLIGIBLE && room >= -NEGLIGIBLE && reach < length * rate.abs() {
+            if (rate.abs() > NEGLIGIBLE) & (room >= -NEGLIGIBLE) & (reach < length * rate.abs()) {
                 (length, blocker) = (reach / rate.abs(), Some(row));
             }
         }
