@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use malachite::Rational;
 
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::limits::Limit;
 use crate::modular::{Field, Lanes, lift_traced};
@@ -59,7 +60,7 @@ pub(crate) fn solve_by_lifting(
 impl Equations<'_> {
     fn solution(&self, field: &Field) -> Result<(Pattern, Vec<Lanes>)> {
         let constant = |value| vec![(CONSTANT, field.rational(value))];
-        let (mut values, mut entries) = (Vec::from_iter(self.defaults.iter().map(constant)), 0);
+        let (mut values, mut entries) = (self.defaults.iter().map(constant).collect_vec(), 0);
         for (unknown, row) in self.eliminated(field)?.into_iter().rev() {
             self.control.check()?;
             let mut sum = BTreeMap::new();
@@ -81,7 +82,7 @@ impl Equations<'_> {
     /// Each pivot's unknown, with the rest of its row over the pivot. To keep rows short, the unknown in the fewest
     /// of them goes first, by the shortest.
     fn eliminated(&self, field: &Field) -> Result<Vec<(usize, Row)>> {
-        let mut rows = Vec::from_iter(self.forms.iter().map(|form| residues(form, field)));
+        let mut rows = self.forms.iter().map(|form| residues(form, field)).collect_vec();
         let mut users = vec![BTreeSet::new(); self.defaults.len()];
         for (k, row) in rows.iter().enumerate() {
             row.iter().for_each(|entry| _ = users.get_mut(entry.0).map(|own| own.insert(k)));
@@ -97,7 +98,7 @@ impl Equations<'_> {
             let inverse = field.inv(remove(&mut pivot, unknown));
             pivot.iter_mut().for_each(|entry| entry.1 = field.mul(entry.1, inverse));
             let touched =
-                Vec::from_iter(pivot.iter().map(|entry| entry.0).filter(|&j| j < users.len()));
+                pivot.iter().map(|entry| entry.0).filter(|&j| j < users.len()).collect_vec();
             for &j in &touched {
                 queue.remove(&(users[j].len(), j));
                 users[j].remove(&shortest);
@@ -173,7 +174,7 @@ mod tests {
                 let weights = [100, random.i32(-9..9), random.i32(-9..9), random.i32(-1..2)];
                 terms.into_iter().zip(weights).map(|(j, c)| x(j) * c).sum::<Polynomial>() - i
             };
-            let mut forms = Vec::from_iter((0..size).map(&mut form));
+            let mut forms = (0..size).map(&mut form).collect_vec();
             forms.push(&forms[0] * 3 - &forms[size / 2]);
             let values =
                 solve_by_lifting(&forms, &vec![7.into(); size + 1], &Control::new()).unwrap();

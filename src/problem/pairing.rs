@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::Problem;
+use crate::collecting::Collect;
 use crate::poly::Arithmetic;
 use crate::sorting::Arrange;
 use crate::{Bounds, Polynomial};
@@ -123,9 +124,12 @@ impl Matching {
     /// largest coefficient of its row, then any that occurs there, and last the rest in order.
     pub fn finish(mut self) -> Vec<Option<usize>> {
         let mut candidates = Vec::new();
-        let uses = Vec::from_iter(self.entries[1].iter().map(|column| {
-            column.iter().filter(|entry| self.is_open(self.classes[0][entry.place])).count()
-        }));
+        let uses = self.entries[1]
+            .iter()
+            .map(|column| {
+                column.iter().filter(|entry| self.is_open(self.classes[0][entry.place])).count()
+            })
+            .collect_vec();
         for (k, row) in self.entries[0].iter().enumerate() {
             let largest = row.iter().map(|entry| entry.size).fold(0.0, f32::max);
             candidates.extend(
@@ -286,7 +290,7 @@ impl Problem {
         (0..rows.len()).filter(is_bounded).for_each(|i| matching.pair(i, i));
         matching.open(&free, &free);
         matching.by_mirror_images(is_bold);
-        let mut pairing = Vec::from_iter(0..rows.len());
+        let mut pairing = (0..rows.len()).collect_vec();
         for (k, variable) in matching.finish().into_iter().enumerate() {
             pairing[variable.unwrap_or(k)] = k;
         }

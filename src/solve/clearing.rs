@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::findings::Findings;
 use crate::answer::gate::Claim;
+use crate::collecting::Collect;
 use crate::interval::{Interval, IsolatedRoot};
 use crate::method::propagation::SparseSearch;
 use crate::method::{FaceRoots, Ledger, Pace, Search, Zone};
@@ -121,8 +122,7 @@ impl Findings {
             control,
         };
         for spread in SPREADS {
-            let ranges =
-                Vec::from_iter(centre[..problem.shown()].iter().map(|&x| around(x, spread)));
+            let ranges = centre[..problem.shown()].iter().map(|&x| around(x, spread)).collect_vec();
             if !ranges.iter().all(|range| range.is_bounded()) || !clearing.clears(&ranges)? {
                 break;
             }
@@ -163,7 +163,7 @@ impl Findings {
                 if range.high >= whole.high { f64::INFINITY } else { range.high.next_down() },
             )
         });
-        Some(Vec::from_iter(ends)).filter(|ends| ends.iter().all(|(low, high)| low <= high))
+        Some(ends.collect_vec()).filter(|ends| ends.iter().all(|(low, high)| low <= high))
     }
 }
 

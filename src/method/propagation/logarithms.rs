@@ -6,6 +6,7 @@
 use super::cell::{SparseCell, permitted_values};
 use super::network::Network;
 use super::relaxation::Relaxation;
+use crate::collecting::Collect;
 use crate::expr::Elementary::{self, Exp, Log};
 use crate::interval::{ElementaryRow, Interval, System};
 use crate::problem::{Problem, SideSet};
@@ -79,11 +80,13 @@ impl PowerSums {
         work: &mut u64,
         control: &Control,
     ) -> Option<()> {
-        let is_positive = Vec::from_iter((0..cell.ranges.len()).map(|i| {
-            cell.ranges[i].low > 0.0
-                || cell.options[i] == SideSet::only(Side::Inside)
-                    && network.bounds[i][0] == Interval::ZERO
-        }));
+        let is_positive = (0..cell.ranges.len())
+            .map(|i| {
+                cell.ranges[i].low > 0.0
+                    || cell.options[i] == SideSet::only(Side::Inside)
+                        && network.bounds[i][0] == Interval::ZERO
+            })
+            .collect_vec();
         let is_wide = |i: usize| is_positive[i] && cell.ranges[i].high > WIDE * cell.ranges[i].low;
         if !cell.open_variables().any(is_wide) {
             return Some(());
@@ -167,7 +170,7 @@ impl PowerSum {
             }
             let [mut plane, other] = sides.map(|terms| log_of_sum(&terms, &offsets));
             plane.add(&other, -1.0);
-            let mut slopes = Vec::from_iter(self.variables.iter().copied().zip(plane.slopes));
+            let mut slopes = self.variables.iter().copied().zip(plane.slopes).collect_vec();
             slopes.retain(|slope| slope.1 != Interval::ZERO);
             relaxation.add_row(&mut slopes, wanted - plane.height)
         };
@@ -251,12 +254,12 @@ fn log_of_sum(terms: &[Plane], offsets: &[Interval]) -> Plane {
 
 /// About each term's share of the sum at the centre. They are not negative, and their sum is exactly 1.
 fn weights(terms: &[Plane]) -> Vec<f64> {
-    let heights = Vec::from_iter(terms.iter().map(|term| term.height.middle()));
+    let heights = terms.iter().map(|term| term.height.middle()).collect_vec();
     let top = (0..terms.len()).max_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap_or(0);
     let size = |height: &f64| (height - heights[top]).exp();
     let total: f64 = heights.iter().map(size).sum();
     let share = |height| ((size(height) / total * WEIGHT_STEPS).floor() / WEIGHT_STEPS).max(0.0);
-    let mut weights = Vec::from_iter(heights.iter().map(share));
+    let mut weights = heights.iter().map(share).collect_vec();
     weights[top] = 0.0;
     weights[top] = 1.0 - weights.iter().sum::<f64>();
     weights
@@ -272,10 +275,12 @@ mod tests {
         for _ in 0..2000 {
             let (count, radius) = (random.usize(1..6), 10f64.powi(random.i32(-6..3)));
             let mut draw = |size: f64| size * (2.0 * random.f64() - 1.0);
-            let terms = Vec::from_iter((0..count).map(|_| Plane {
-                height: Interval::point(draw(30.0)),
-                slopes: vec![Interval::point(draw(2.0)), Interval::point(draw(2.0))],
-            }));
+            let terms = (0..count)
+                .map(|_| Plane {
+                    height: Interval::point(draw(30.0)),
+                    slopes: vec![Interval::point(draw(2.0)), Interval::point(draw(2.0))],
+                })
+                .collect_vec();
             let plane = log_of_sum(&terms, &[Interval { low: -radius, high: radius }; 2]);
             assert!(radius > 1e-3 || plane.height.width() < 1e-7 + 100.0 * radius * radius);
             for point in

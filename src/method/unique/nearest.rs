@@ -7,6 +7,7 @@ use malachite::Rational;
 
 use super::polyhedron::OffsetPolyhedron;
 use crate::answer::Sample;
+use crate::collecting::Collect;
 use crate::interval::System;
 use crate::matrix::solve_by_lifting;
 use crate::method::local::{Guess, Locator};
@@ -44,7 +45,7 @@ impl OffsetPolyhedron<'_> {
 impl LeastSquares<'_> {
     fn solve(&self) -> Result<Option<Sample>> {
         let (polyhedron, first) = (self.polyhedron, self.first_multiplier());
-        let all = Vec::from_iter(0..polyhedron.conditions.len());
+        let all = (0..polyhedron.conditions.len()).collect_vec();
         let Some(guess) = self.guess(&all)? else { return Ok(None) };
         let mut active = all.clone();
         active.retain(|&k| guess.face[first + k] == Side::Inside);
@@ -56,7 +57,7 @@ impl LeastSquares<'_> {
             defaults.extend(active.iter().map(|k| estimate(k).unwrap_or_default()));
             let symbol = |j: usize| j - unknowns + polyhedron.dimension;
             let lifted = solve_by_lifting(&equations, &defaults, polyhedron.hull.control)?;
-            let values = Vec::from_iter(lifted.iter().map(|value| value.renamed(symbol)));
+            let values = lifted.iter().map(|value| value.renamed(symbol)).collect_vec();
             let (t, mut next) = (&values[..polyhedron.dimension], Vec::new());
             for &k in &all {
                 let slack = polyhedron.sign_of(&polyhedron.at(&polyhedron.slack(k), t))?;
