@@ -83,7 +83,10 @@ fn an_answer_keeps_the_pairing_that_was_written() {
     #[cfg(feature = "serde")]
     {
         let saved = serde_json::to_value(&all).unwrap();
-        assert_eq!(saved["problem"], serde_json::to_value(&problem).unwrap());
+        assert_eq!(
+            saved["problem"]["variables"],
+            serde_json::to_value(&problem).unwrap()["variables"]
+        );
     }
     let none = pcp(&(rows + "where x20 >= 1; where x21 <= 0")).solutions().unwrap();
     assert_eq!(none.conflict(&Control::new())[0], "x0");

@@ -44,6 +44,7 @@ enum Margins {
 pub(crate) struct Improver {
     /// With one more variable for each side condition, which stays at 0 and has that for its function.
     problem: Problem,
+    objective: Polynomial,
     system: Arc<System>,
     demands: Vec<Demand>,
     scaling: Scaling,
@@ -63,7 +64,7 @@ impl Improver {
         // The cost is no unknown: it is evaluated last.
         problem.bounds[stated.cost()] = Bounds::fixed(0);
         let system = Arc::new(System::of(&problem));
-        Self { problem, system, demands, scaling, unproved: None }
+        Self { objective: stated.objective(), problem, system, demands, scaling, unproved: None }
     }
 
     /// The variables of the stated problem, of which the last is the cost.
@@ -154,8 +155,7 @@ impl Improver {
         let whole = located.sample();
         let (mut embedding, mut face) =
             (whole.embedding[..size - 1].to_vec(), whole.face[..size - 1].to_vec());
-        embedding
-            .push(Arc::new(self.problem.objective().compose(|i| (*whole.embedding[i]).clone())));
+        embedding.push(Arc::new(self.objective.compose(|i| (*whole.embedding[i]).clone())));
         face.push(Side::Inside);
         let sample = Sample::new(whole.location, &embedding.into(), face, 0);
         let strict =
