@@ -30,7 +30,7 @@ use crate::{NearSolution, Result, Solution, Solutions};
 pub struct Prepared {
     pcp: Pcp,
     values: Vec<Rational>,
-    /// With the parameters as variables, unless that is past a limit.
+    /// With the parameters as variables, unless that is past a limit or they move a bound.
     repeater: Option<Repeater>,
 }
 
@@ -46,7 +46,9 @@ impl Pcp {
             .statement
             .reread(&values, &(0..values.len()).collect_vec())
             .ok()
-            .filter(|_| is_automatic);
+            .filter(|_| is_automatic)
+            // A bound that moves is lifted into its function, whose values, sides and residuals are then not the user's.
+            .filter(|lifted| lifted.written().bounds.starts_with(&self.statement.written().bounds));
         Ok(Prepared {
             pcp: self.clone(),
             repeater: lifted.map(|lifted| Repeater::new(lifted.shared(), values.len())),

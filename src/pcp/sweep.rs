@@ -110,7 +110,7 @@ impl Sweep {
     }
 
     /// The number of solutions before, between and after the events; `None` for infinitely many. It is empty if only one
-    /// branch was followed.
+    /// branch was followed. Where the events are [partial](Self::completeness), each holds at one value of its stretch.
     pub fn counts(&self) -> &[Option<usize>] {
         &self.counts
     }

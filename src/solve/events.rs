@@ -28,7 +28,7 @@ pub(crate) struct Changes {
 /// A value at which something may change.
 struct Candidate {
     value: Real,
-    /// Whether a solution is isolated there in being degenerate or not regular.
+    /// Whether a solution is isolated there, or in being degenerate or not regular.
     is_special: bool,
 }
 
@@ -176,7 +176,9 @@ impl<'a> Survey<'a> {
         }
         if !found.is_empty() {
             let ties = conditions.inequalities.iter().filter(|g| g.degree() > 0);
-            for equations in ties.map(|g| vec![g.clone()]).chain(candidates.singular) {
+            // Under a side equation, a point can be isolated and yet regular.
+            let alone = (!self.problem.selection.equations.is_empty()).then(Vec::new);
+            for equations in ties.map(|g| vec![g.clone()]).chain(candidates.singular).chain(alone) {
                 found.extend(self.special(conditions, equations)?);
             }
         }

@@ -256,3 +256,29 @@ fn a_followed_branch_is_broken_where_it_jumps_or_ends() {
     }
     assert_eq!(follow("param t = 0; x free: x - tanh(900*(t - 1))", 3), (vec![], 1));
 }
+
+#[test]
+fn a_lone_point_in_place_of_a_branch_is_an_event() {
+    for text in [
+        "param t = 1; x free: (t*x - 1)*x; where (t*x - 1)*t = 0",
+        "param t = 1; x free: (x - 1)*(x - 2); where (x - 1)*t = 0; where (x - 1)^2 + t^2 > 0",
+    ] {
+        let sweep = pcp(text).sweep("t", -1, 1).unwrap();
+        assert!(matches!(sweep.events(), [event] if *event.value() == 0), "{text}");
+        assert_eq!(sweep.counts(), [Some(1), Some(1)], "{text}");
+    }
+    let steady = pcp("param t = 1; x free: (x - t)*(x^2 + 2); where t*(x - t)*x = 0");
+    assert!(steady.sweep("t", -1, 1).unwrap().events().is_empty());
+}
+
+#[test]
+fn a_bound_that_moves_is_a_bound_to_a_prepared_problem() {
+    let mut kept = pcp("param t = 1; x in [t^2, inf]: x + 5").prepare().unwrap();
+    for t in [2, 3] {
+        let near = kept.set("t", t).unwrap().near_solution().unwrap().unwrap();
+        assert_eq!(near.coordinates(), [f64::from(t * t)]);
+        let (again, fresh) = (kept.any_solution().unwrap(), kept.to_pcp().unwrap().any_solution());
+        assert_eq!(again, fresh.unwrap());
+        assert_eq!(again.unwrap().values(), [i64::from(t * t + 5)]);
+    }
+}
