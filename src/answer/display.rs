@@ -250,9 +250,13 @@ impl Solutions {
             (below.is_some() || above.is_some())
                 .then(|| vec![below.unwrap_or_default(), name.clone(), above.unwrap_or_default()])
         });
-        let (rows, other) =
-            (Vec::from_iter(limits), if self.points.is_empty() { "" } else { "other " });
-        write!(f, "\nNo {other}solution (proved){}", if rows.is_empty() { "" } else { " where" })?;
+        let rows = Vec::from_iter(limits);
+        match self.points.len() {
+            0 => f.write_str("\nNo solution"),
+            count if count > self.shown(f).len() => write!(f, "\nNo solution but these {count}"),
+            _ => f.write_str("\nNo other solution"),
+        }?;
+        write!(f, " (proved){}", if rows.is_empty() { "" } else { " where" })?;
         table(f, &rows)
     }
 

@@ -7,6 +7,7 @@ use super::staircase::standard_monomials;
 use super::staircase::{count, is_finite};
 use super::trace::Trace;
 use super::{F4, Ideal};
+use crate::collecting::Collect;
 use crate::limits::{self, Limit};
 use crate::modular::{Accumulator, Field, Lanes, SparseRow, SparseSlice};
 use crate::order::Monomial;
@@ -86,8 +87,10 @@ impl<'a> F4<'a> {
         let forms = self.normal_forms(&border)?;
         let position = |monomial: &Monomial| index.get(monomial).map_or(0, |&k| k as u32);
         let places: Vec<_> = forms.monomials.iter().map(position).collect();
-        let support = |columns: &Vec<u32>| columns.iter().map(|&c| places[c as usize]).collect();
-        let supports = forms.trace.normal_forms.supports.iter().map(support).collect();
+        let support = |columns: &Vec<u32>| {
+            self.control.check().map(|()| columns.iter().map(|&c| places[c as usize]).collect())
+        };
+        let supports = forms.trace.normal_forms.supports.iter().map(support).try_collect_vec()?;
         let (positions, trace) = ((0..basis.len() as u32).collect(), forms.trace);
         let layout = Arc::new(Layout { basis, index, products, supports, positions, trace });
         Ok(Quotient::new(layout, forms.values, self.field, self.control))

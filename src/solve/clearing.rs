@@ -72,10 +72,13 @@ impl Findings {
             Error::Contradiction(_) => false,
             _ => self.done.is_some(),
         });
-        if !is_worth_it || !self.may_clear() || self.proof.is_probable() || self.is_infinite() {
+        if !is_worth_it || !self.may_clear() || self.proof.is_probable() {
             return;
         }
         self.list_glimpsed();
+        if self.is_infinite() {
+            return;
+        }
         let mut largest = None;
         match self.grow(&mut largest, &control.or_grace(grace)) {
             Err(reason @ Error::Contradiction(_)) => self.abandon(reason),
