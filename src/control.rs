@@ -48,7 +48,7 @@ pub struct Control {
     /// For a question about a number that has no way to be refused, however long it takes.
     pub(crate) lifts_limits: bool,
     budget: Option<Arc<proof::ProofBudget>>,
-    is_thrifty: bool,
+    earns_nothing: bool,
     pub(crate) isa: Isa,
     /// Lets tests put unlucky primes at the head of every stream.
     #[cfg(test)]

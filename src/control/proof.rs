@@ -35,10 +35,9 @@ impl Control {
         if self.insists_on_proof { self.clone() } else { self.with_proof_budget(PROOF_STEPS) }
     }
 
-    /// For work whose result is only probable in any case. Modular arithmetic adds nothing to its
-    /// budgets, and the substitution of lifted points, which is otherwise always done, is paid from them.
-    pub(crate) fn thrifty(&self) -> Self {
-        Self { is_thrifty: true, ..self.clone() }
+    /// With budgets that modular arithmetic adds nothing to, for work that has little use for a proof.
+    pub(crate) fn earning_nothing(&self) -> Self {
+        Self { earns_nothing: true, ..self.clone() }
     }
 
     /// Whether proofs are asked for, and none has been given up.
@@ -57,11 +56,6 @@ impl Control {
         }
     }
 
-    /// Whether a [thrifty](Self::thrifty) control gives up its proof rather than pay so many steps.
-    pub(crate) fn spares(&self, steps: u64) -> Result<bool> {
-        Ok(self.is_thrifty && self.try_proof(|| self.spend(steps))?.is_none())
-    }
-
     /// Pays for exact arithmetic before it is done, and polls.
     pub(crate) fn spend(&self, steps: u64) -> Result<()> {
         if let Some(budget) = self.budget.as_ref().filter(|_| !self.insists_on_proof) {
@@ -73,7 +67,7 @@ impl Control {
 
     /// Credits modular arithmetic. `steps` must not depend on the number of threads.
     pub(crate) fn earn(&self, steps: u64) {
-        if let Some(budget) = self.budget.as_ref().filter(|_| !self.is_thrifty) {
+        if let Some(budget) = self.budget.as_ref().filter(|_| !self.earns_nothing) {
             budget.steps.store(self.steps_left().saturating_add(steps), Relaxed);
         }
     }

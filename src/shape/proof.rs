@@ -1,17 +1,12 @@
 //! Parametrisations that exact arithmetic has confirmed: that their points are roots, and that
 //! there is no other. A result that is refuted is computed again at other primes.
 
-use malachite::base::num::arithmetic::traits::Height;
-
 use super::parametrize::{Parametrized, Request};
 use super::{Form, height};
 use crate::collecting::Collect;
 use crate::groebner::Ideal;
 use crate::poly::integer;
 use crate::{Control, Error, Polynomial, Result};
-
-/// The steps, in the sense of a proof's budget, that a substitution takes for each bit of its result.
-const STEPS_PER_BIT: u64 = 20;
 
 /// The roots of `ideal` in its variables from `first` on, which must determine those before them.
 /// They are proved to be exactly its roots if its control still wants proofs afterwards.
@@ -20,10 +15,6 @@ pub(crate) fn all_roots(ideal: &Ideal, first: usize, form: &Form) -> Result<Para
     while ideal.control.wants_proof() {
         // The points can be held against the generators only with all their coordinates.
         match (Request { ideal: &ideal, form, first, first_listed: 0 }).lift() {
-            Ok(mut found) if ideal.control.spares(found.steps_to_verify(&ideal.generators))? => {
-                found.points.numerators.drain(..first);
-                return Ok(found);
-            }
             Ok(mut found) if found.is_verified(&ideal.generators, first, &ideal.control)? => {
                 let count = || ideal.has_at_most(found.points.degree(), found.multiplicity);
                 let is_all = ideal.control.try_proof(count)?;
@@ -44,8 +35,7 @@ pub(crate) fn all_roots(ideal: &Ideal, first: usize, form: &Form) -> Result<Para
     Request { ideal: &ideal, form, first, first_listed: first }.lift()
 }
 
-/// [`all_roots`], with the points proved to be distinct roots of `equations` in any case, unless
-/// the control is thrifty and no longer wants proofs.
+/// [`all_roots`], with the points proved to be distinct roots of `equations` in any case.
 pub(crate) fn all_verified_roots(
     ideal: &Ideal,
     first: usize,
@@ -59,9 +49,7 @@ pub(crate) fn all_verified_roots(
         let is_checked = is_checked && ideal.control.wants_proof();
         let is_new = |e: &&Polynomial| !is_checked || !ideal.generators.contains(&e.primitive());
         let rest = equations.iter().filter(is_new).cloned().collect_vec();
-        if ideal.control.spares(found.steps_to_verify(&rest))?
-            || found.is_verified(&rest, 0, &ideal.control)?
-        {
+        if found.is_verified(&rest, 0, &ideal.control)? {
             return Ok(found);
         }
         ideal.control = ideal.control.reseeded();
@@ -93,13 +81,6 @@ pub(crate) fn verified(
 }
 
 impl Parametrized {
-    /// An equation of degree d becomes a polynomial with d times the terms and d times the bits of w.
-    fn steps_to_verify(&self, equations: &[Polynomial]) -> u64 {
-        let bits = self.points.degree() as u64 * self.points.w.height_significant_bits();
-        let growth: u64 = equations.iter().map(|e| u64::from(e.degree()).pow(2)).sum();
-        bits.saturating_mul(growth).saturating_mul(STEPS_PER_BIT)
-    }
-
     /// Whether exact arithmetic shows the points to be distinct roots of all the `equations`. The
     /// form is in the coordinates from `first` on.
     fn is_verified(
@@ -163,21 +144,6 @@ mod tests {
         let lex = |ideal: &Ideal| ideal.groebner_basis(Order::Lex).unwrap().polynomials().to_vec();
         assert_eq!(lex(&probable.radical().unwrap()), [y, x]);
         assert_eq!(lex(&probable.prove().radical().unwrap()), system);
-    }
-
-    #[test]
-    fn only_a_thrifty_control_leaves_points_unverified_and_it_then_claims_no_proof() {
-        let ([x, y], (control, m)) = (variables(), fooled());
-        let system = [&x - 7 - &m, &y - &x];
-        let first = |control: &Control| {
-            let found = all_verified_roots(&Ideal::derived(system.clone(), 2, control), 0, &system);
-            found.unwrap().points.real_points().remove(0).1.remove(0)
-        };
-        let thrifty = control.thrifty().with_proof_budget(0);
-        assert!(first(&thrifty) == 7 && !thrifty.wants_proof());
-        for exact in [control.with_proof_budget(0), control.thrifty().prove()] {
-            assert!(first(&exact) == &m + Rational::from(7));
-        }
     }
 
     #[test]

@@ -15,8 +15,8 @@ impl Solver<'_> {
         if !problem.is_algebraic() {
             return Err(Error::NotAlgebraic);
         }
-        // What is lifted is only probable, so a long proof about the roots serves only an empty set.
-        let thrifty = self.control.thrifty();
+        // What is lifted is only probable, so a long proof that no root is lost serves only an empty set.
+        let thrifty = self.control.earning_nothing();
         let mut findings = Solver { control: &thrifty, ..self }.driver(problem).finish();
         let is_empty = findings.stop.is_none() && findings.samples().next().is_none();
         if is_empty && findings.proof.is_probable() {
