@@ -8,7 +8,7 @@ use crate::Result;
 
 pub(crate) trait Collect: Iterator + Sized {
     fn collect_vec(mut self) -> Vec<Self::Item> {
-        drain(self.size_hint().0, &mut || self.next())
+        drain(self.size_hint().0, &mut self)
     }
 
     /// It stops at the first error.
@@ -16,7 +16,7 @@ pub(crate) trait Collect: Iterator + Sized {
     where
         Self: Iterator<Item = Result<T>>,
     {
-        try_drain(&mut || self.next())
+        try_drain(&mut self)
     }
 
     /// For a `BTreeMap` or a `BTreeSet`.
@@ -29,10 +29,21 @@ pub(crate) trait Collect: Iterator + Sized {
 
 impl<I: Iterator> Collect for I {}
 
+/// An iterator with one method. The table of a `dyn Iterator` or a `dyn FnMut` has several, each with a copy of the loop's body.
+trait Source<T> {
+    fn pull(&mut self) -> Option<T>;
+}
+
+impl<I: Iterator> Source<I::Item> for I {
+    fn pull(&mut self) -> Option<I::Item> {
+        self.next()
+    }
+}
+
 #[inline(never)]
-fn drain<T>(expected: usize, next: &mut dyn FnMut() -> Option<T>) -> Vec<T> {
+fn drain<T>(expected: usize, source: &mut dyn Source<T>) -> Vec<T> {
     let mut items = Vec::with_capacity(expected);
-    while let Some(item) = next() {
+    while let Some(item) = source.pull() {
         items.push(item);
     }
     items
@@ -40,9 +51,9 @@ fn drain<T>(expected: usize, next: &mut dyn FnMut() -> Option<T>) -> Vec<T> {
 
 /// It reserves nothing, since an error may be all that ends a very long input.
 #[inline(never)]
-fn try_drain<T>(next: &mut dyn FnMut() -> Option<Result<T>>) -> Result<Vec<T>> {
+fn try_drain<T>(source: &mut dyn Source<Result<T>>) -> Result<Vec<T>> {
     let mut items = Vec::new();
-    while let Some(item) = next() {
+    while let Some(item) = source.pull() {
         items.push(item?);
     }
     Ok(items)

@@ -22,7 +22,8 @@ pub(crate) trait Arrange<T> {
 
 impl<T> Arrange<T> for [T] {
     fn arrange_by(&mut self, compare: impl Fn(&T, &T) -> Ordering) {
-        let mut sources = sorted_indices(self.len(), &|a, b| compare(&self[a], &self[b]));
+        let mut sources =
+            sorted_indices(self.len(), &|a: usize, b: usize| compare(&self[a], &self[b]));
         // Each cycle of the permutation is followed once.
         for start in 0..sources.len() {
             let mut place = start;
@@ -36,14 +37,25 @@ impl<T> Arrange<T> for [T] {
     }
 }
 
+/// A comparison of places with one method, where the table of a `dyn Fn` has three copies of it.
+trait Comparison {
+    fn of(&self, a: usize, b: usize) -> Ordering;
+}
+
+impl<F: Fn(usize, usize) -> Ordering> Comparison for F {
+    fn of(&self, a: usize, b: usize) -> Ordering {
+        self(a, b)
+    }
+}
+
 /// Empty if they are in order already.
 #[inline(never)]
-fn sorted_indices(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    if (1..count).all(|k| compare(k - 1, k).is_le()) {
+fn sorted_indices(count: usize, compare: &dyn Comparison) -> Vec<usize> {
+    if (1..count).all(|k| compare.of(k - 1, k).is_le()) {
         return Vec::new();
     }
     let mut indices = Vec::from_iter(0..count);
-    indices.sort_by(|&a, &b| compare(a, b));
+    indices.sort_by(|&a, &b| compare.of(a, b));
     indices
 }
 

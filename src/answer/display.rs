@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::stems::by_stems;
 use super::{Completeness, Piece, Solution, Solutions, Status};
+use crate::collecting::Collect;
 use crate::problem::Statement;
 use crate::{Control, Polynomial, Rational, Real, Side, limits};
 
@@ -51,7 +52,7 @@ pub(crate) fn number(f: &fmt::Formatter<'_>, value: &Real) -> String {
 
 /// Numbers in brackets, to that precision.
 pub(crate) fn tuple(f: &fmt::Formatter<'_>, values: &[Real]) -> String {
-    format!("({})", values.iter().map(|x| number(f, x)).collect::<Vec<_>>().join(", "))
+    format!("({})", values.iter().map(|x| number(f, x)).collect_vec().join(", "))
 }
 
 /// Writes rows with their columns aligned, each on a new line.
@@ -73,7 +74,7 @@ pub(crate) fn table(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Re
 pub(crate) fn repeated(rows: &[Vec<String>]) -> Vec<bool> {
     let mut counts: HashMap<&[String], usize, foldhash::fast::RandomState> = HashMap::default();
     rows.iter().for_each(|row| *counts.entry(row).or_default() += 1);
-    rows.iter().map(|row| counts[&row[..]] > 1).collect()
+    rows.iter().map(|row| counts[&row[..]] > 1).collect_vec()
 }
 
 /// `count` and the noun that goes with it.
@@ -89,7 +90,7 @@ impl Solutions {
         [one, many]: [&str; 2],
     ) -> fmt::Result {
         let (count, completeness) = (self.points.len(), self.completeness());
-        let arguments: Vec<_> = self.arguments.iter().map(ToString::to_string).collect();
+        let arguments = self.arguments.iter().map(ToString::to_string).collect_vec();
         let completeness = match arguments.is_empty() {
             true => completeness.to_string(),
             false => format!("{completeness}: {}", arguments.join(", ")),
@@ -152,7 +153,7 @@ impl Solutions {
 
     fn printed_variables(&self) -> Vec<(usize, String)> {
         self.statement.as_deref().map_or_else(
-            || self.variables.iter().cloned().enumerate().collect(),
+            || self.variables.iter().cloned().enumerate().collect_vec(),
             Statement::printed_variables,
         )
     }
@@ -176,8 +177,8 @@ impl Solutions {
         numbers: impl Fn(usize) -> I,
     ) -> Vec<Vec<String>> {
         let control = Control::new().within(self.is_hurried(f).then_some(PARTIAL_PATIENCE));
-        let row = |k| numbers(k).map(|x| x.text(f.precision(), &control)).collect();
-        (0..self.shown(f).len()).map(row).collect()
+        let row = |k| numbers(k).map(|x| x.text(f.precision(), &control)).collect_vec();
+        (0..self.shown(f).len()).map(row).collect_vec()
     }
 
     /// The points, as a table or as lists. `extra` is a further heading, with a number for each.
@@ -203,14 +204,11 @@ impl Solutions {
             .map(|(is_alike, point)| self.note(point, is_alike));
         if places.len() <= COLUMNS {
             let noted = rows.into_iter().zip(notes).map(|(row, note)| [row, vec![note]].concat());
-            return table(f, &Vec::from_iter(std::iter::once(header).chain(noted)));
+            return table(f, &std::iter::once(header).chain(noted).collect_vec());
         }
         for (k, (row, note)) in rows.into_iter().zip(notes).enumerate() {
             f.write_str(format!("\nPoint {} {note}", k + 1).trim_end())?;
-            table(
-                f,
-                &Vec::from_iter(header.iter().zip(row).map(|(name, x)| vec![name.clone(), x])),
-            )?;
+            table(f, &header.iter().zip(row).map(|(name, x)| vec![name.clone(), x]).collect_vec())?;
         }
         Ok(())
     }
@@ -219,7 +217,7 @@ impl Solutions {
     pub(crate) fn note(&self, point: &Solution, is_alike: bool) -> String {
         let is_isolated = point.is_isolated && self.status() == Status::Infinite;
         let notes = [is_isolated.then_some("(isolated)"), is_alike.then_some(ALIKE)];
-        notes.into_iter().flatten().collect::<Vec<_>>().join(" ")
+        notes.into_iter().flatten().collect_vec().join(" ")
     }
 
     /// What follows the rows: the infinite pieces and the open supports.
@@ -250,7 +248,7 @@ impl Solutions {
             (below.is_some() || above.is_some())
                 .then(|| vec![below.unwrap_or_default(), name.clone(), above.unwrap_or_default()])
         });
-        let rows = Vec::from_iter(limits);
+        let rows = limits.collect_vec();
         match self.points.len() {
             0 => f.write_str("\nNo solution"),
             count if count > self.shown(f).len() => write!(f, "\nNo solution but these {count}"),
@@ -277,7 +275,7 @@ impl Solutions {
                 by_stems(names)
             );
         }
-        let support = self.describe(&piece.sides().iter().copied().map(Some).collect::<Vec<_>>());
+        let support = self.describe(&piece.sides().iter().copied().map(Some).collect_vec());
         write!(f, "A {kind} of dimension {} with {support}", piece.dimension)?;
         let all = [(piece.equations(), "="), (piece.inequalities(), ">="), (piece.positive(), ">")];
         let stated = self.stated_conditions(piece);
@@ -338,11 +336,11 @@ impl Solutions {
             .filter(|(vertices, rays)| vertices.len() + rays.len() <= VERTICES_SHOWN);
         let (vertices, rays) = few.unwrap_or_default();
         let tuple = |vector: &Vec<Rational>| {
-            format!("({})", vector.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+            format!("({})", vector.iter().map(ToString::to_string).collect_vec().join(", "))
         };
         for (name, list) in [("vertices", vertices), ("rays", rays)] {
             if !list.is_empty() {
-                write!(f, "\n  {name}: {}", list.iter().map(tuple).collect::<Vec<_>>().join(", "))?;
+                write!(f, "\n  {name}: {}", list.iter().map(tuple).collect_vec().join(", "))?;
             }
         }
         Ok(())
@@ -351,7 +349,7 @@ impl Solutions {
     fn describe(&self, pattern: &[Option<Side>]) -> String {
         let on = |side: Option<Side>| {
             let names = self.variables.iter().zip(pattern).filter(|(_, own)| **own == side);
-            names.map(|(name, _)| name.as_str()).collect::<Vec<_>>().join(", ")
+            names.map(|(name, _)| name.as_str()).collect_vec().join(", ")
         };
         if pattern.iter().all(Option::is_none) {
             return "every support".into();
@@ -406,7 +404,7 @@ impl fmt::Display for Side {
 /// With its variables as x1, x2, …; printing its set uses their names.
 impl fmt::Display for Piece {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = (1..=self.sides().len()).map(|i| format!("x{i}")).collect();
+        let names = (1..=self.sides().len()).map(|i| format!("x{i}")).collect_vec();
         Solutions::blank(names).write_piece(f, self)
     }
 }

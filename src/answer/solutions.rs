@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{NearSolution, Piece, Solution, VariableNames};
+use crate::collecting::Collect;
 use crate::problem::{Goal, Problem, Statement};
 use crate::real::to_the_end;
 use crate::{Control, Error, Result, Side};
@@ -288,7 +289,7 @@ impl Solutions {
         let shown = problem.shown();
         if problem.helpers > 0 {
             self.variables.truncate(shown);
-            self.hidden = self.points.iter_mut().map(|point| point.split_off(shown)).collect();
+            self.hidden = self.points.iter_mut().map(|point| point.split_off(shown)).collect_vec();
             for piece in &mut self.pieces {
                 (piece.helpers, piece.has_elementary) = (problem.helpers, !problem.is_algebraic());
             }

@@ -74,13 +74,16 @@ pub(super) fn refute(
         Polyhedron { variables, equations: &equations, nonnegative: &nonnegative, positive: &[] };
     let Some((shares, _)) = cone.interior(control)? else { return Ok(None) };
 
-    let (mut multipliers, mut relation) = (BTreeMap::<usize, Polynomial>::new(), Relation::AtLeast);
+    let (mut multipliers, mut relation) =
+        (vec![Polynomial::default(); node.facts.len()], Relation::AtLeast);
     for (product, share) in products.iter().zip(&shares).filter(|own| *own.1 != 0) {
-        *multipliers.entry(product.fact).or_default() += &product.multiplier * share;
+        multipliers[product.fact] += &product.multiplier * share;
         relation = if product.relation == Relation::Above { Relation::Above } else { relation };
     }
-    let sum: Polynomial = multipliers.iter().map(|(&fact, own)| own * &*node.facts[fact]).sum();
-    let step = || Step::Empty(Enclosure::Termwise, Combination::of(multipliers));
+    let sum: Polynomial =
+        multipliers.iter().zip(&node.facts).map(|(own, fact)| own * &**fact).sum();
+    let step =
+        || Step::Empty(Enclosure::Termwise, Combination::of(multipliers.into_iter().enumerate()));
     Ok(node.ranges.refutes(&sum, relation).then(step))
 }
 

@@ -9,6 +9,7 @@ use super::buchberger::Buchberger;
 use super::quotient::QuotientPlan;
 use super::trace::Trace;
 use super::{F4, Ideal, staircase};
+use crate::collecting::Collect;
 use crate::modular::{Field, Lanes, lift_traced};
 use crate::order::{Monomial, Order};
 use crate::{Control, Polynomial, Result};
@@ -186,7 +187,7 @@ fn learn(
         columns.iter().map(|&column| forms.monomials[column as usize].clone()).collect()
     };
     let shape =
-        leading.into_iter().zip(forms.trace.normal_forms.supports.iter().map(tail)).collect();
+        leading.into_iter().zip(forms.trace.normal_forms.supports.iter().map(tail)).collect_vec();
     Ok(Some(((shape, BasisMethod::Direct(forms.trace)), tails(forms.values, field))))
 }
 
@@ -222,7 +223,7 @@ fn lifted(ideal: &Ideal, order: Order) -> Result<GroebnerBasis> {
         let tail = tail.into_iter().zip(&mut coefficients);
         Ok(Polynomial::from_terms(tail.chain([(leading, Rational::ONE)])))
     });
-    let polynomials = polynomials.collect::<Result<_>>()?;
+    let polynomials = polynomials.try_collect_vec()?;
     Ok(GroebnerBasis { polynomials, order, variables: ideal.variables, is_proved: false })
 }
 

@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use super::matrix::{MacaulayMatrix, PlacedMultiple, Store};
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::modular::{Field, Lanes, SparseRow};
 use crate::sorting::Arrange;
@@ -33,7 +34,7 @@ impl MacaulayMatrix {
                 self.values(&self.targets, vector, store, &single, Some(lane))
             };
             let batches: Vec<_> = match threads {
-                1 => seeds.iter().map(values).collect(),
+                1 => seeds.iter().map(values).collect_vec(),
                 _ => seeds.par_iter().map(values).collect(),
             };
             for (batch, k) in batches.iter().flat_map(|b| (0..Lanes::COUNT).map(move |k| (b, k))) {

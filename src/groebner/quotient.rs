@@ -79,7 +79,7 @@ impl<'a> F4<'a> {
             let count = if multiplies(i) { basis.len() } else { 1 };
             basis.iter().take(count).map(|b| entry(b * &Monomial::power(i, 1))).collect()
         });
-        let products = products.collect();
+        let products = products.collect_vec();
         if ideal.max_roots != Limit::NONE {
             limits::TABLE_SIZE
                 .check(border.len().saturating_mul(basis.len() * size_of::<Lanes>()))?;

@@ -1,6 +1,7 @@
 //! Gives the new elements of a basis as few different tails as a little padding with zeros allows.
 //! Their multiples then share their columns, which are found, stored and updated once for all.
 
+use crate::collecting::Collect;
 use crate::modular::SparseRow;
 
 /// A shared tail may add one zero for this many entries. An entry costs twice as much unshared.
@@ -36,7 +37,7 @@ pub(super) fn shared_tails(rows: &[SparseRow]) -> (Vec<Vec<u32>>, Vec<usize>) {
             }
         }
     }
-    (tails.into_iter().map(|tail| tail.0).collect(), choices)
+    (tails.into_iter().map(|tail| tail.0).collect_vec(), choices)
 }
 
 /// Of two ascending lists.

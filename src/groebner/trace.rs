@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::echelon::echelon;
 use super::matrix::{MacaulayMatrix, Store};
+use crate::collecting::Collect;
 use crate::modular::{Accumulator, Field, Lanes, SparseRow};
 use crate::{Control, Polynomial, Result};
 
@@ -22,7 +23,7 @@ pub(super) struct Trace {
 /// The polynomial 1, whose multiples are monomials, then the generators in the order of their terms.
 pub(super) fn initial_store(generators: &[Polynomial], field: &Field) -> Store {
     let image = |g: &Polynomial| g.terms().map(|term| field.rational(term.1)).collect();
-    std::iter::once(vec![field.one()]).chain(generators.iter().map(image)).collect()
+    std::iter::once(vec![field.one()]).chain(generators.iter().map(image)).collect_vec()
 }
 
 impl Trace {

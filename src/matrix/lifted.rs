@@ -54,7 +54,7 @@ pub(crate) fn solve_by_lifting(
     let value = |columns: &Vec<usize>| {
         Polynomial::from_terms(columns.iter().map(monomial).zip(&mut values))
     };
-    Ok(pattern.iter().map(value).collect())
+    Ok(pattern.iter().map(value).collect_vec())
 }
 
 impl Equations<'_> {
@@ -75,7 +75,8 @@ impl Equations<'_> {
             entries += values[unknown].len();
             ENTRIES.check(entries)?;
         }
-        let pattern = values.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect();
+        let pattern =
+            values.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect_vec();
         Ok((pattern, values.into_iter().flatten().map(|entry| entry.1).collect()))
     }
 
@@ -87,7 +88,7 @@ impl Equations<'_> {
         for (k, row) in rows.iter().enumerate() {
             row.iter().for_each(|entry| _ = users.get_mut(entry.0).map(|own| own.insert(k)));
         }
-        let mut queue = BTreeSet::from_iter(users.iter().map(BTreeSet::len).zip(0..));
+        let mut queue = users.iter().map(BTreeSet::len).zip(0..).collect_ordered::<BTreeSet<_>>();
         let (mut pivots, mut entries) = (Vec::new(), rows.iter().map(Vec::len).sum::<usize>());
         while let Some((_, unknown)) = queue.pop_first() {
             self.control.check()?;
@@ -128,7 +129,10 @@ impl Fingerprint for Equations<'_> {
 
 fn residues(form: &Polynomial, field: &Field) -> Row {
     let column = |monomial: &Monomial| monomial.powers().next().map_or(CONSTANT, |power| power.0);
-    let row = BTreeMap::from_iter(form.terms().map(|(m, c)| (column(m), field.rational(c))));
+    let row = form
+        .terms()
+        .map(|(m, c)| (column(m), field.rational(c)))
+        .collect_ordered::<BTreeMap<_, _>>();
     row.into_iter().filter(|entry| !field.is_zero(entry.1)).collect()
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::answer::Sample;
+use crate::collecting::Collect;
 use crate::interval::{Interval, IsolatedRoot};
 use crate::problem::{Face, Goal, SideSet};
 use crate::{Bounds, Control, Result};
@@ -92,8 +93,8 @@ pub(crate) trait Search {
 
 impl Zone {
     pub fn whole(bounds: &[Bounds]) -> Self {
-        let ranges = bounds.iter().map(Interval::of_bounds).collect();
-        Self::new(bounds.iter().map(SideSet::of).collect(), ranges, 1.0, Vec::new())
+        let ranges = bounds.iter().map(Interval::of_bounds).collect_vec();
+        Self::new(bounds.iter().map(SideSet::of).collect_vec(), ranges, 1.0, Vec::new())
     }
 
     pub fn new(sides: Vec<SideSet>, ranges: Vec<Interval>, share: f64, bookmark: Vec<u64>) -> Self {
@@ -102,7 +103,7 @@ impl Zone {
 
     /// A box on one face.
     pub fn on(face: &Face, ranges: Vec<Interval>) -> Self {
-        Self::new(face.iter().copied().map(SideSet::only).collect(), ranges, 0.0, Vec::new())
+        Self::new(face.iter().copied().map(SideSet::only).collect_vec(), ranges, 0.0, Vec::new())
     }
 
     /// What it has of a box on its first variables, unless that is plainly nothing.
@@ -118,12 +119,12 @@ impl Zone {
     pub fn hull(self, other: Self) -> Self {
         let sides = self.sides.iter().zip(other.sides).map(|(own, other)| own.with(other));
         let ranges = self.ranges.iter().zip(other.ranges).map(|(own, other)| own.hull(other));
-        Self::new(sides.collect(), ranges.collect(), self.share + other.share, Vec::new())
+        Self::new(sides.collect_vec(), ranges.collect_vec(), self.share + other.share, Vec::new())
     }
 
     /// The first side of each variable, which for a zone on one face is that face.
     pub fn face(&self) -> Face {
-        self.sides.iter().map(|sides| sides.first()).collect()
+        self.sides.iter().map(|sides| sides.first()).collect_vec()
     }
 }
 

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::field::LANES;
 use super::paired::{PairedLayout, PairedMatrix, PairedVector};
 use super::{Field, Lanes, SparseRow, SparseSlice};
+use crate::collecting::Collect;
 use crate::sorting::Arrange;
 use crate::{Control, Result};
 
@@ -94,8 +95,7 @@ impl<'a> Operator<'a> {
         field: &Field,
         control: &Control,
     ) -> Result<Vec<Vec<Lanes>>> {
-        let mut sequences =
-            Vec::from_iter(probes.sources.iter().map(|_| Vec::with_capacity(count)));
+        let mut sequences = probes.sources.iter().map(|_| Vec::with_capacity(count)).collect_vec();
         for k in 0..count {
             control.check_every(k)?;
             sequences.iter_mut().zip(probes.times(&vector, field)).for_each(|(s, x)| s.push(x));
@@ -149,7 +149,7 @@ impl<'a> Operator<'a> {
             (0..LANES).into_par_iter().map(of_lane).collect::<Result<_>>()?;
         let width = probes.sources.len();
         let entry = |index: usize| Lanes(std::array::from_fn(|lane| lanes[lane][index]));
-        Ok((0..width).map(|j| (0..count).map(|k| entry(k * width + j)).collect()).collect())
+        Ok((0..width).map(|j| (0..count).map(|k| entry(k * width + j)).collect()).collect_vec())
     }
 
     /// The columns, with those that rows connect side by side. A system with a symmetry

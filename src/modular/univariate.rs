@@ -3,6 +3,7 @@
 use malachite::Integer;
 
 use super::{Field, Lanes};
+use crate::collecting::Collect;
 use crate::{Control, Result};
 
 /// Euclid's quotients are this short, and are best subtracted row by row.
@@ -140,7 +141,7 @@ impl Field {
     pub fn recurrence(&self, sequences: &[Vec<Lanes>], control: &Control) -> Result<Vec<Lanes>> {
         let length = sequences.first().map_or(0, Vec::len);
         let reversed: Vec<Vec<_>> =
-            sequences.iter().map(|s| s.iter().rev().copied().collect()).collect();
+            sequences.iter().map(|s| s.iter().rev().copied().collect()).collect_vec();
         let (mut current, mut saved) = (vec![self.one()], Vec::new());
         // For each sequence: an earlier recurrence, the term after the one that it missed, and the
         // inverse of what it missed that by.

@@ -32,6 +32,7 @@ pub(crate) use walk::{FaceWalk, faces};
 
 use std::sync::Arc;
 
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::expr::{Elementary, Helper};
 use crate::{Error, Polynomial, Result, limits};
@@ -79,7 +80,7 @@ pub(crate) enum Goal {
 impl Problem {
     /// The problem on the orthant, in x1, x2, …
     pub fn new(functions: Vec<Polynomial>) -> Self {
-        let names = (1..=functions.len()).map(numbered).collect();
+        let names = (1..=functions.len()).map(numbered).collect_vec();
         Self {
             names,
             bounds: vec![Bounds::default(); functions.len()],
@@ -113,7 +114,7 @@ impl Problem {
             .iter()
             .enumerate()
             .filter_map(|(k, i)| Some((k, self.elementary.get(i)?.clone())))
-            .collect()
+            .collect_ordered()
     }
 
     /// The variable that is to be least, if there is a [`sense`](Self::sense).
@@ -151,7 +152,7 @@ impl Fingerprint for Problem {
             .bounds
             .iter()
             .map(|range| (Vec::from_iter(range.lower()), Vec::from_iter(range.upper())));
-        ((&self.functions, Vec::from_iter(ends)), (self.selection.lists().to_vec(), &self.helpers))
+        ((&self.functions, ends.collect_vec()), (self.selection.lists().to_vec(), &self.helpers))
             .feed(digest);
         self.elementary.keys().for_each(|&i| self.names[i].feed(digest));
     }

@@ -257,7 +257,7 @@ impl Problem {
                 |i: usize| rows[pairing[i]].iter().any(|entry| is_mirrored(i, entry.place));
             among.iter().filter(|&&i| !is_related(i)).count()
         };
-        let written = unrelated(&(0..self.shown()).collect(), &absent);
+        let written = unrelated(&(0..self.shown()).collect_vec(), &absent);
         let found = (written >= FEW_UNRELATED).then(|| self.other_pairings())?;
         let free = self.free_variables();
         let counted = found.into_iter().map(|pairing| (unrelated(&pairing, &free), pairing));
@@ -265,7 +265,7 @@ impl Problem {
     }
 
     fn free_variables(&self) -> Vec<usize> {
-        (0..self.shown()).filter(|&i| self.bounds[i] == Bounds::free()).collect()
+        (0..self.shown()).filter(|&i| self.bounds[i] == Bounds::free()).collect_vec()
     }
 
     /// Of the functions of the shown variables.
@@ -279,7 +279,7 @@ impl Problem {
             }
             helpers.push(own);
         }
-        self.functions[..shown].iter().map(|f| Entry::all_of(f, shown, &helpers)).collect()
+        self.functions[..shown].iter().map(|f| Entry::all_of(f, shown, &helpers)).collect_vec()
     }
 
     fn matched(&self, rows: &[Vec<Entry>], is_bold: bool) -> Pairing {

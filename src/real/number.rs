@@ -11,6 +11,7 @@ use super::formula::Formula;
 use super::point::{Effort, Learned, Point, Value};
 use super::ties::REFUSED;
 use super::{Root, isolate};
+use crate::collecting::Collect;
 use crate::interval::Ball;
 use crate::poly::{Univariate, integer};
 use crate::{Control, Error, Polynomial, Result};
@@ -86,7 +87,7 @@ pub fn roots_with(polynomial: &Univariate, control: &Control) -> Result<Vec<Real
         return Err(Error::Invalid("every number is a root of the zero polynomial".into()));
     }
     let roots = isolate(&integer::square_free_part(polynomial.numerator()), control)?;
-    Ok(roots.into_iter().map(|root| Real::root(Arc::new(root))).collect())
+    Ok(roots.into_iter().map(|root| Real::root(Arc::new(root))).collect_vec())
 }
 
 /// Runs a computation that nothing stops, for a caller that cannot return an error. What the limits

@@ -12,6 +12,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::rational::rational::arithmetic::traits::SimplestRationalInInterval;
 
 use super::Representation;
+use crate::collecting::Collect;
 use crate::parallel;
 use crate::poly::{Univariate, integer};
 use crate::real::Root;
@@ -52,7 +53,7 @@ impl Representation {
         }
         let origin = Parametrization::of_roots(IntegerPolynomial::x());
         parts.extend(rational.into_iter().map(|point| {
-            let coordinates = point.into_iter().map(Polynomial::from).collect();
+            let coordinates = point.into_iter().map(Polynomial::from).collect_vec();
             FactorSource { points: &origin, factor: origin.w.clone(), coordinates, h: None }
         }));
 
@@ -63,11 +64,11 @@ impl Representation {
                     locus: Locus { points, factor },
                     shift: Polynomial::variable(points.numerators.len())
                         + (k * range + random.i64(0..range)),
-                    radicands: h.iter().map(|h| h * random.i64(1..range)).collect(),
+                    radicands: h.iter().map(|h| h * random.i64(1..range)).collect_vec(),
                 });
-            let covers: Vec<_> = covers.collect();
+            let covers = covers.collect_vec();
             if Cover::separate(&covers, control)? {
-                let tasks = Vec::from_iter(covers.iter().zip(&parts));
+                let tasks = covers.iter().zip(&parts).collect_vec();
                 let factors = parallel::try_map(&tasks, |(cover, part)| {
                     cover.parametrize(&part.coordinates, control)
                 });
@@ -105,9 +106,9 @@ impl Chosen {
                 .unwrap_or(factor);
             if is_solution {
                 let denominator = (&points.denominator).evaluate(&t);
-                let point: Vec<_> =
-                    points.numerators.iter().map(|n| n.evaluate(&t) / &denominator).collect();
-                rational.push(self.coordinates.iter().map(|x| x.at(&point)).collect());
+                let point =
+                    points.numerators.iter().map(|n| n.evaluate(&t) / &denominator).collect_vec();
+                rational.push(self.coordinates.iter().map(|x| x.at(&point)).collect_vec());
             }
         }
         let h = sign_polynomial(&roots, &Polynomial::variable(points.numerators.len()));

@@ -5,6 +5,7 @@
 
 use super::algebra::Algebra;
 use super::{Locus, Parametrization};
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::modular::{Field, Lanes, Primes, lift};
 use crate::{Control, Polynomial, Result};
@@ -102,10 +103,10 @@ impl Cover<'_> {
             .chunks(self.locus.degree())
             .for_each(|power| field.matrix_times(&traces, power, &mut sums));
         let sequence =
-            |k: usize| sums[k..].iter().step_by(functions.len() + 1).copied().collect::<Vec<_>>();
+            |k: usize| sums[k..].iter().step_by(functions.len() + 1).copied().collect_vec();
         let w = field.with_power_sums(&sequence(0));
         let numerator = |k: usize| control.check().map(|()| field.numerator(&w, &sequence(k)));
-        let numerators = (1..=functions.len()).map(numerator).collect::<Result<Vec<_>>>()?;
+        let numerators = (1..=functions.len()).map(numerator).try_collect_vec()?;
         Ok(Some(Parametrization::image(&w, &numerators)))
     }
 
@@ -120,7 +121,7 @@ impl Cover<'_> {
         let matrix =
             |function: &Polynomial| Result::<_>::Ok(algebra.matrix(algebra.evaluate(function)?));
         let shift = matrix(&self.shift)?;
-        let radicands = self.radicands.iter().map(matrix).collect::<Result<Vec<_>>>()?;
+        let radicands = self.radicands.iter().map(matrix).try_collect_vec()?;
         // Block s holds the coefficient of the product of the square roots in the set s.
         let mut power = vec![Lanes::default(); self.degree()];
         power[0] = field.small(self.sheets() as u32);
@@ -158,9 +159,9 @@ impl Cover<'_> {
             algebra.control.check()?;
             let start = width - (k - 1) * size;
             let rows = recurrence.chunks(width).zip(&sums[k * size..]);
-            let mut a: Vec<_> = rows
+            let mut a = rows
                 .map(|(row, &p)| field.sub(p, field.dot(&row[start..], &sums[size..])))
-                .collect();
+                .collect_vec();
             field.scale(&mut a, field.inv(field.small(k as u32)));
             coefficients.push(field.trimmed(a.clone()));
             for (row, part) in recurrence.chunks_mut(width).zip(algebra.matrix(a).chunks(size)) {
@@ -177,7 +178,7 @@ impl Cover<'_> {
                     field.subtract_short_product(&mut products, a, sum);
                 }
                 field.divide(&mut products, &algebra.modulus);
-                products = algebra.padded(products.into_iter().map(|x| field.neg(x)).collect());
+                products = algebra.padded(products.into_iter().map(|x| field.neg(x)).collect_vec());
             } else {
                 field.matrix_times(&recurrence, recent, &mut products);
             }

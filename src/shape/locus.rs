@@ -4,6 +4,7 @@ use malachite::base::polynomial::Polynomial as _;
 use malachite::integer_polynomial::IntegerPolynomial;
 
 use super::{Cover, Parametrization};
+use crate::collecting::Collect;
 use crate::control::{Digest, Fingerprint};
 use crate::modular::lift;
 use crate::poly::{Univariate, integer};
@@ -36,7 +37,7 @@ impl Locus<'_> {
             lift(&(self, functions), None, control, |&(locus, functions), field, control| {
                 let Some(algebra) = locus.algebra(field, control)? else { return Ok(None) };
                 let numerators = functions.iter().map(|function| algebra.weighted(function));
-                let numerators = numerators.collect::<Result<Vec<_>>>()?;
+                let numerators = numerators.try_collect_vec()?;
                 Ok(Some(Parametrization::image(&algebra.modulus, &numerators)))
             })?;
         let image = Parametrization::from_lifted(lifted, functions.len());
@@ -55,13 +56,14 @@ impl Locus<'_> {
         let lifted = lift(&self, None, control, |locus, field, control| {
             let Some(algebra) = locus.algebra(field, control)? else { return Ok(None) };
             let coordinates = algebra.coordinates[..locus.points.numerators.len()].iter();
-            Ok(Some(coordinates.flat_map(|x| algebra.padded(x.clone())).collect()))
+            Ok(Some(coordinates.flat_map(|x| algebra.padded(x.clone())).collect_vec()))
         })?;
         let numerators = lifted.numerators.chunks(self.degree());
         let numerators = numerators.map(|c| IntegerPolynomial::from_coefficients_asc(c.to_vec()));
         let denominator = malachite::Integer::from(&lifted.denominator).into();
-        let plain = Parametrization::new(self.factor.clone(), denominator, numerators.collect());
-        let coordinates: Vec<_> = (0..count).map(Polynomial::variable).collect();
+        let plain =
+            Parametrization::new(self.factor.clone(), denominator, numerators.collect_vec());
+        let coordinates = (0..count).map(Polynomial::variable).collect_vec();
         if control.insists_on_proof && !self.maps_to(&coordinates, &plain, control)? {
             return self.polynomials(&control.clone().reseeded());
         }
@@ -69,7 +71,7 @@ impl Locus<'_> {
             control.check()?;
             Ok(Univariate::fraction(numerator, lifted.denominator.clone()))
         });
-        polynomials.collect()
+        polynomials.try_collect_vec()
     }
 
     /// A polynomial that is proved to have exactly the values of `function` as its roots.

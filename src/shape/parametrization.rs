@@ -10,6 +10,7 @@ use malachite::integer_polynomial::IntegerPolynomial;
 use malachite::{Integer, Natural};
 
 use super::{Locus, Roots};
+use crate::collecting::Collect;
 use crate::modular::{Lanes, Lifted};
 use crate::parallel;
 use crate::poly::{Univariate, integer};
@@ -62,7 +63,7 @@ impl Parametrization {
 
     /// The numerator of each coordinate.
     pub fn numerators(&self) -> Vec<Univariate> {
-        self.numerators.iter().cloned().map(Univariate::integral).collect()
+        self.numerators.iter().cloned().map(Univariate::integral).collect_vec()
     }
 
     /// Each real root t of w, in increasing order, with its point.
@@ -75,8 +76,8 @@ impl Parametrization {
     /// # Errors
     /// If it is interrupted.
     pub fn real_points_with(&self, control: &Control) -> Result<Vec<(Real, Vec<Real>)>> {
-        let coordinates: Vec<_> =
-            (0..self.numerators.len()).map(Polynomial::variable).map(Arc::new).collect();
+        let coordinates =
+            (0..self.numerators.len()).map(Polynomial::variable).map(Arc::new).collect_vec();
         Ok(Roots::new(self.clone(), control)?.values(&coordinates))
     }
 
@@ -106,7 +107,7 @@ impl Parametrization {
         let numerator = |u: &Univariate| {
             integer::scaled(u.numerator(), &(&common).div_exact(u.denominator()).into())
         };
-        let numerators = coordinates.iter().map(numerator).collect();
+        let numerators = coordinates.iter().map(numerator).collect_vec();
         Self::new(
             w.numerator().canonical_primitive_part(),
             Integer::from(common).into(),
@@ -132,10 +133,10 @@ impl Parametrization {
         }
         let mut take = |place: usize| {
             let own = lifted.numerators[place..].iter_mut().step_by(count + 1);
-            own.rev().map(std::mem::take).collect::<Vec<_>>()
+            own.rev().map(std::mem::take).collect_vec()
         };
         let numerators =
-            (1..=count).map(|i| IntegerPolynomial::from_coefficients_asc(take(i))).collect();
+            (1..=count).map(|i| IntegerPolynomial::from_coefficients_asc(take(i))).collect_vec();
         let mut w = take(0);
         w.push(lifted.denominator.into());
         let w = IntegerPolynomial::from_coefficients_asc(w);
@@ -171,7 +172,7 @@ impl Parametrization {
         let scale = a.scale().lcm(b.scale());
         let [for_a, for_b] = [(&a, &b), (&b, &a)]
             .map(|(own, other)| integer::scaled(&other.w, &(&scale).div_exact(own.scale()).into()));
-        let pairs = Vec::from_iter(a.numerators.iter().zip(&b.numerators));
+        let pairs = a.numerators.iter().zip(&b.numerators).collect_vec();
         let numerators = parallel::try_map(&pairs, |(x, y)| {
             Ok(integer::product(x, &for_a, control)? + integer::product(y, &for_b, control)?)
         })?;

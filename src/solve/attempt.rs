@@ -10,6 +10,7 @@ use super::strategy::{self, Shape, Technique};
 use super::{Solver, locate};
 use crate::answer::Sample;
 use crate::answer::gate::{Claim, Evidence};
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::method::dense::DenseSearch;
 use crate::method::linear::{Branching, lemke, relaxation};
@@ -80,8 +81,12 @@ pub(super) fn attempt(
         }
         Technique::Lemke => {
             if let Some(point) = unless_too_hard(lemke(problem, control))? {
-                let face =
-                    problem.bounds.iter().zip(&point).map(|(range, x)| range.side_of(x)).collect();
+                let face = problem
+                    .bounds
+                    .iter()
+                    .zip(&point)
+                    .map(|(range, x)| range.side_of(x))
+                    .collect_vec();
                 findings.list(
                     frame,
                     vec![Sample::rational(&point, face)],
@@ -203,7 +208,7 @@ fn stationary_points(
     );
     findings.list(
         frame,
-        found.samples().map(with_cost).collect(),
+        found.samples().map(with_cost).collect_vec(),
         Claim::Solution,
         solver.control,
     )?;

@@ -99,7 +99,7 @@ impl Findings {
         });
         let points = self.samples().take(POINTS_TRIED).map(|sample| sample.enclosure(control));
         let mut explorations = 0;
-        for centre in points.chain([Ok(near_start.collect())]).collect::<Result<Vec<_>>>()? {
+        for centre in points.chain([Ok(near_start.collect_vec())]).try_collect_vec()? {
             if largest.is_none() && explorations < EXPLORATIONS {
                 self.grow_around(&centre, largest, &mut explorations, control)?;
             }
@@ -207,7 +207,7 @@ impl Clearing<'_> {
         for known in points.iter().map(|point| point.sample()).filter(|x| x.face == *root.face()) {
             if known.enclosure(control)?.iter().zip(root.enclosure()).all(|(a, b)| a.meets(*b)) {
                 let balls = known.coordinates.iter().map(|x| x.enclose(64, control));
-                if root.isolates(&balls.collect::<Result<Vec<_>>>()?) {
+                if root.isolates(&balls.try_collect_vec()?) {
                     return Ok(true);
                 }
                 is_apart = false;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Solver;
 use crate::answer::{Location, Sample};
+use crate::collecting::Collect;
 use crate::problem::Problem;
 use crate::representation::{Chosen, Representation};
 use crate::sorting::Arrange;
@@ -24,29 +25,33 @@ impl Solver<'_> {
         }
         if let Some(piece) = findings.samples().find_map(|sample| sample.piece.as_ref()) {
             let support =
-                piece.support().into_iter().filter(|&i| i < problem.shown()).collect::<Vec<_>>();
+                piece.support().into_iter().filter(|&i| i < problem.shown()).collect_vec();
             return Err(Error::InfinitelyManySolutions {
                 names: problem.names_of(&support),
                 support,
             });
         }
         findings.stop.take().map_or(Ok(()), |stop| Err(stop.reason))?;
-        let mut samples: Vec<_> = findings.samples().collect();
+        let mut samples = findings.samples().collect_vec();
         samples.arrange_by(|a, b| a.face.cmp(&b.face));
-        let faces = Vec::from_iter(samples.chunk_by(|a, b| a.face == b.face));
-        let groups: Vec<_> =
+        let faces = samples.chunk_by(|a, b| a.face == b.face).collect_vec();
+        let groups =
             parallel::try_map(&faces, |samples| self.groups(samples, problem, is_minimal))?
                 .into_iter()
                 .flatten()
-                .collect();
+                .collect_vec();
         let rational = samples.iter().filter_map(|sample| match &sample.location {
             Location::Rational(point) => {
-                Some(sample.embedding[..problem.shown()].iter().map(|x| x.at(point)).collect())
+                Some(sample.embedding[..problem.shown()].iter().map(|x| x.at(point)).collect_vec())
             }
             _ => None,
         });
-        let mut compact =
-            Representation::compact(&groups, rational.collect(), problem.shown(), self.control)?;
+        let mut compact = Representation::compact(
+            &groups,
+            rational.collect_vec(),
+            problem.shown(),
+            self.control,
+        )?;
         // With no solution, nothing was lifted.
         compact.is_proved = findings.proof.is_whole()
             && !findings.proof.is_probable()
@@ -67,12 +72,12 @@ impl Solver<'_> {
             let (point, mut coordinates): (_, Vec<_>) = match &sample.location {
                 Location::Rational(_) => continue,
                 Location::Algebraic(point) => {
-                    (Arc::clone(point), embedding.map(|x| (**x).clone()).collect())
+                    (Arc::clone(point), embedding.map(|x| (**x).clone()).collect_vec())
                 }
                 Location::Elementary(_) => return Err(Error::NotAlgebraic),
                 Location::Certified(root) => {
                     let (point, inner) = root.algebraic(self.control)?;
-                    (point, embedding.map(|x| x.after(&inner)).collect())
+                    (point, embedding.map(|x| x.after(&inner)).collect_vec())
                 }
             };
             let root = Arc::clone(&point.root);
@@ -81,7 +86,7 @@ impl Solver<'_> {
                 None => {
                     // A point whose distance to a bound is zero lies on another face.
                     let clearances = problem.conditions(sample.face.clone()).clearances();
-                    let nonzero = clearances.iter().map(|c| c.after(&coordinates)).collect();
+                    let nonzero = clearances.iter().map(|c| c.after(&coordinates)).collect_vec();
                     coordinates.truncate(problem.shown());
                     groups.push(Chosen {
                         among: Arc::clone(&point.among),

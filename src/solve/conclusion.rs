@@ -10,6 +10,7 @@ use super::sparse;
 use crate::answer::gate::{Accepted, Ending, Observed};
 use crate::answer::isolation::{Isolation, isolation};
 use crate::answer::{Piece, Sample, Solutions};
+use crate::collecting::Collect;
 use crate::interval::{Ball, has_full_rank};
 use crate::method::region;
 use crate::problem::{Face, Goal, Problem, support};
@@ -28,14 +29,14 @@ impl Findings {
             self.abandon(reason);
         }
         let isolations = self.isolations(&pieces, control);
-        let shared = |list: Vec<Polynomial>| Vec::from_iter(list.into_iter().map(Arc::new));
+        let shared = |list: Vec<Polynomial>| list.into_iter().map(Arc::new).collect_vec();
         let observed = shared(observed.to_vec());
         let values = self.samples().map(|sample| {
             let payoffs =
                 self.problem.game.as_ref().map(|game| shared(game.expected(&sample.face)));
-            payoffs.as_ref().unwrap_or(&observed).iter().map(|p| sample.value(p)).collect()
+            payoffs.as_ref().unwrap_or(&observed).iter().map(|p| sample.value(p)).collect_vec()
         });
-        let (values, is_satisfied) = (values.collect(), self.is_satisfied());
+        let (values, is_satisfied) = (values.collect_vec(), self.is_satisfied());
         let ending = match self.stop {
             Some(stop)
                 if !is_satisfied || matches!(stop.reason, crate::Error::Contradiction(_)) =>
@@ -128,7 +129,7 @@ impl Findings {
             self.points.truncate(1);
         } else if self.goal != Goal::All && self.points.len() > 1 {
             let mut keep =
-                least(&self.samples().map(cost).collect::<Result<Vec<_>>>()?, control)?.into_iter();
+                least(&self.samples().map(cost).try_collect_vec()?, control)?.into_iter();
             self.points.retain(|_| keep.next() == Some(true));
         }
         Ok(())
@@ -136,9 +137,10 @@ impl Findings {
 
     /// Those that have a sample left, each as large as those samples show.
     pub fn pieces(&self) -> Vec<Piece> {
-        let mut sampled = Vec::from_iter(
-            self.samples().filter_map(|sample| Some((sample.piece.as_deref()?, sample.dimension))),
-        );
+        let mut sampled = self
+            .samples()
+            .filter_map(|sample| Some((sample.piece.as_deref()?, sample.dimension)))
+            .collect_vec();
         sampled.arrange_by(|a, b| a.0.sides.cmp(&b.0.sides));
         let mut pieces: Vec<Piece> = Vec::new();
         for (piece, dimension) in sampled {
@@ -159,7 +161,7 @@ impl Findings {
     /// Each point once, in lexicographic order.
     fn arrange(&mut self, control: &Control) -> Result<()> {
         let order = sort(&self.points, |point| &point.sample().coordinates, control)?;
-        let mut unsorted = Vec::from_iter(self.points.drain(..).map(Some));
+        let mut unsorted = self.points.drain(..).map(Some).collect_vec();
         for (point, repeats) in
             order.into_iter().filter_map(|(k, repeats)| Some((unsorted[k].take()?, repeats)))
         {
@@ -195,7 +197,7 @@ impl Findings {
         found
             .into_iter()
             .map(|found| found.is_ok_and(|found| found != Isolation::NotEstablished))
-            .collect()
+            .collect_vec()
     }
 }
 
@@ -237,13 +239,13 @@ fn is_plainly_isolated(sample: &Sample, problem: &Problem, control: &Control) ->
     let of_game = problem.game.as_ref().map(|game| game.shortfalls(&sample.face));
     let functions = of_game.as_ref().unwrap_or(&problem.functions);
     let point: Result<Vec<_>> =
-        sample.coordinates.iter().map(|x| x.enclose(BITS, control)).collect();
+        sample.coordinates.iter().map(|x| x.enclose(BITS, control)).try_collect_vec();
     point.is_ok_and(|point| {
         let inside = support(&sample.face);
         let is_strict = |i: usize| {
             Ball::evaluate(&functions[i], &point, BITS).sign().is_some_and(Ordering::is_ne)
         };
-        let equations: Vec<_> = inside.iter().map(|&i| functions[i].clone()).collect();
+        let equations = inside.iter().map(|&i| functions[i].clone()).collect_vec();
         (0..problem.size())
             .all(|i| sample.face[i] == Side::Inside || problem.bounds[i].is_fixed() || is_strict(i))
             && has_full_rank(&equations, &inside, &point, BITS, control).unwrap_or(false)

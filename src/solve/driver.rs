@@ -10,7 +10,8 @@ use super::exploration::Exploration;
 use super::findings::Findings;
 use super::frame::Frame;
 use super::strategy::Shape;
-use crate::answer::gate::{Duty, Evidence, Pattern};
+use crate::answer::gate::{Duty, Evidence};
+use crate::collecting::Collect;
 use crate::method::{Pace, Zone};
 use crate::problem::{Goal, Problem};
 use crate::{Error, Result, limits};
@@ -169,7 +170,7 @@ impl<'a> Driver<'a> {
     fn give_up(&mut self, subproblem: Subproblem, reason: Error) {
         let Subproblem { frame, mut exploration, .. } = subproblem;
         let faces = exploration.as_mut().and_then(Exploration::faces_left);
-        let named = |face| frame.restore_face(face).into_iter().map(Some).collect::<Pattern>();
+        let named = |face| frame.restore_face(face).into_iter().map(Some).collect_vec();
         match &faces {
             Some(faces) => self.findings.stop(reason, faces.iter().map(named)),
             None => self.findings.abandon(reason),

@@ -11,6 +11,7 @@ use crate::collecting::Collect;
 use crate::method::region::{OnFace, Simplified};
 use crate::problem::{Conditions, Face, Goal, Problem, Relation, faces};
 use crate::real::{roots_with, sort};
+use crate::sorting::Arrange;
 use crate::{Bounds, Control, Error, Polynomial, Rational, Real, Result, Side, limits, parallel};
 
 /// Past this many faces of a problem that is not linear, the whole picture is not tried.
@@ -127,7 +128,7 @@ impl<'a> Survey<'a> {
     fn candidates(&self, ends: &[Real; 2]) -> Result<Vec<Candidate>> {
         let mut faces = self.faces_to_examine()?;
         faces.retain(|face| face[self.parameter] == Side::Inside);
-        faces.sort_unstable();
+        faces.arrange();
         faces.dedup();
         let on_faces =
             parallel::try_map(&faces, |face| self.on_face(&self.problem.conditions(face.clone())))?;
@@ -206,14 +207,14 @@ impl Shape {
     fn of(set: &Solutions, parameter: usize) -> Self {
         let pieces = set.pieces().iter().map(|piece| (piece.sides().to_vec(), piece.dimension()));
         let mut faces = pieces.collect_vec();
-        faces.sort_unstable();
+        faces.arrange();
         // A continuum may have any number of samples.
         let is_on_piece =
             |face: &[Side]| faces.binary_search_by(|piece| piece.0[..].cmp(face)).is_ok();
         let points = set.points().iter().filter(|x| x.is_isolated() || !is_on_piece(x.sides()));
         faces.extend(points.map(|x| (x.sides().to_vec(), 0)).collect_vec());
         faces.iter_mut().for_each(|(face, _)| face[parameter] = Side::Inside);
-        faces.sort_unstable();
+        faces.arrange();
         Self { faces, count: set.pieces().is_empty().then_some(set.points().len()) }
     }
 }

@@ -8,6 +8,7 @@ use super::frame::Frame;
 use super::{State, sparse};
 use crate::answer::Sample;
 use crate::answer::gate::{Accepted, Claim, Duty, Judge, Pattern, Proof, Stop, meets};
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::method::region::OnFace;
 use crate::method::{Floors, Zone, cost};
@@ -119,7 +120,7 @@ impl Findings {
             self.goal != Goal::Any
                 && sample.piece.as_ref().is_some_and(|piece| piece.log_faces.is_none())
         });
-        let infinite = BTreeSet::from_iter(infinite.map(|sample| &sample.face));
+        let infinite = infinite.map(|sample| &sample.face).collect_ordered::<BTreeSet<_>>();
         let deferrals =
             infinite.into_iter().filter_map(|face| Some((face.clone(), frame.deferral(face)?)));
         let (deferred, places): (BTreeSet<_>, Vec<_>) = deferrals.unzip();
@@ -189,7 +190,7 @@ impl Findings {
             Some(log) => _ = log.wanted.insert(face),
             None => {
                 self.leave(self.zone_of(&face));
-                self.stop(limit, [face.into_iter().map(Some).collect()]);
+                self.stop(limit, [face.into_iter().map(Some).collect_vec()]);
             }
         }
     }
@@ -198,7 +199,7 @@ impl Findings {
         let range = |(bounds, &side): (&Bounds, _)| {
             bounds.value(side).map_or_else(|| Interval::of_bounds(bounds), Interval::of)
         };
-        Zone::on(face, self.problem.bounds.iter().zip(face).map(range).collect())
+        Zone::on(face, self.problem.bounds.iter().zip(face).map(range).collect_vec())
     }
 
     /// Records that a zone is unsettled.

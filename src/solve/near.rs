@@ -2,6 +2,7 @@
 
 use super::strategy;
 use crate::answer::{Diagnosis, NearSolution};
+use crate::collecting::Collect;
 use crate::error::unless_too_hard;
 use crate::method::linear::lemke;
 use crate::method::local::{Misses, WithConditions, near_by_pivots};
@@ -84,7 +85,7 @@ pub(super) fn best_point(
             pivots().then(|| unless_too_hard(lemke(problem, control))).transpose()?.flatten(),
         ) {
             (_, Some(exact)) => whole.from(
-                &Vec::from_iter(exact[..problem.shown()].iter().map(|x| f64::rounded(x, 0))),
+                &exact[..problem.shown()].iter().map(|x| f64::rounded(x, 0)).collect_vec(),
                 control,
             ),
             (Some((finder, rest)), _) => {
@@ -109,7 +110,7 @@ pub(crate) fn diagnose(
     control: &Control,
 ) -> Result<Diagnosis> {
     let problem = statement.shared();
-    let conditions = Vec::from_iter(problem.selection.demands().map(|demand| demand.0));
+    let conditions = problem.selection.demands().map(|demand| demand.0).collect_vec();
     let name = |row: usize| match row.checked_sub(problem.shown()) {
         Some(k) => format!(
             "the side condition on {:.60}",
@@ -132,9 +133,11 @@ pub(crate) fn diagnose(
         Some((name(rows.position(|row| holds(row, &is_affected))?), problem.names[helper].clone()))
     });
     let best = best_point(problem, tolerance, strategy::ATTEMPTS_BESIDE_AN_ANSWER, control)?;
-    let mut misses = Vec::from_iter(
-        best.iter().flat_map(|best| best.rows.iter().enumerate()).filter(|(_, row)| !row.1),
-    );
+    let mut misses = best
+        .iter()
+        .flat_map(|best| best.rows.iter().enumerate())
+        .filter(|(_, row)| !row.1)
+        .collect_vec();
     misses.arrange_by(|a, b| b.1.0.total_cmp(&a.1.0));
     Ok(Diagnosis {
         undefined,
@@ -142,6 +145,6 @@ pub(crate) fn diagnose(
             .into_iter()
             .take(MISSES_NAMED)
             .map(|(row, miss)| (name(row), miss.0))
-            .collect(),
+            .collect_vec(),
     })
 }

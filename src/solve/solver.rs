@@ -9,6 +9,7 @@ use super::{Driver, State, Strategy, least_norm};
 use super::{clearing, strategy};
 use crate::answer::Piece;
 use crate::answer::gate::Observed;
+use crate::collecting::Collect;
 use crate::limits::{self, Limit};
 use crate::problem::Gap;
 use crate::problem::{Goal, Problem, Statement};
@@ -112,11 +113,11 @@ impl<'a> Solver<'a> {
             let first = p.occurring().first().copied().unwrap_or(0);
             blocks.iter().position(|block| block.variables.contains(&first)).unwrap_or(0)
         };
-        let owners: Vec<_> = observed.iter().map(owner).collect();
+        let owners = observed.iter().map(owner).collect_vec();
         let start = Instant::now();
         let solve_block = |solver: Solver<'_>, k: usize| {
             let own = observed.iter().zip(&owners).filter(|(_, owner)| **owner == k);
-            let own: Vec<_> = own.map(|(p, _)| blocks[k].localize(p)).collect();
+            let own = own.map(|(p, _)| blocks[k].localize(p)).collect_vec();
             let own_start = Instant::now();
             let mut findings = solver.findings(&blocks[k].problem, states.get(k));
             if solver.clears_box {
@@ -136,7 +137,7 @@ impl<'a> Solver<'a> {
                 control,
             ),
         };
-        let places = Vec::from_iter(0..blocks.len());
+        let places = (0..blocks.len()).collect_vec();
         let parts = parallel::map(&places, |&k| solve_block(self, k));
         // A convex set was quick to prove as one piece. If its faces are few they are listed, in half the time that is left.
         let by_faces = self.listing(&parts, problem.size()).and_then(|coordinates| {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::exploration::Exploration;
 use super::frame::Frame;
 use super::{Driver, Until};
+use crate::collecting::Collect;
 use crate::control::Random;
 use crate::interval::{Interval, IsolatedRoot, RegularRoot, System, certify};
 use crate::method::Floors;
@@ -79,8 +80,10 @@ impl Driver<'_> {
         self.findings.log = Some(State { open: Vec::new(), waiting: Vec::new(), ..state.clone() });
         self.plan()?;
         (self.findings.best, self.findings.done) = (state.best, Some(state.done));
-        let owners =
-            BTreeSet::from_iter(self.searches().map(|(frame, own)| own.fingerprint(frame)));
+        let owners = self
+            .searches()
+            .map(|(frame, own)| own.fingerprint(frame))
+            .collect_ordered::<BTreeSet<_>>();
         for (frame, exploration) in self.searches() {
             let own = exploration.fingerprint(frame);
             let zones =
@@ -89,17 +92,17 @@ impl Driver<'_> {
                 zone.bookmark.retain(|_| zone.owner == own);
                 zone
             };
-            exploration.resume(&Vec::from_iter(
-                zones.filter_map(|zone| frame.project(zone)).map(readable),
-            ));
+            exploration
+                .resume(&zones.filter_map(|zone| frame.project(zone)).map(readable).collect_vec());
 
             let settled =
                 state.settled.iter().filter(|settled| settled.0 == own).map(|settled| &settled.1);
-            exploration.settled = BTreeSet::from_iter(frame.project_faces(settled));
+            exploration.settled =
+                frame.project_faces(settled).into_iter().collect_ordered::<BTreeSet<_>>();
             exploration.ledger.closed = exploration.settled.clone();
             let waiting = frame.project_faces(&state.waiting);
             exploration.waiting =
-                waiting.iter().filter_map(|face| exploration.ledger.close(face)).collect();
+                waiting.iter().filter_map(|face| exploration.ledger.close(face)).collect_vec();
         }
         self.open.retain(|open| open.exploration.as_ref().is_none_or(|own| !own.is_finished()));
         Ok(())
@@ -207,13 +210,12 @@ impl Driver<'_> {
                 findings.floors =
                     Floors { searched, handed, open_ended: harvest.faces.clone(), unproved: None };
             }
-            let zones = Vec::from_iter(
-                state
-                    .roots
-                    .iter()
-                    .filter(|_| findings.goal != Goal::Least)
-                    .filter_map(|zone| frame.project(zone)),
-            );
+            let zones = state
+                .roots
+                .iter()
+                .filter(|_| findings.goal != Goal::Least)
+                .filter_map(|zone| frame.project(zone))
+                .collect_vec();
             for (zone, root) in zones
                 .iter()
                 .zip(parallel::map(&zones, |zone| root_in(frame.system(), zone, control)))
@@ -254,12 +256,12 @@ impl Exploration {
                 .into_iter()
                 .map(|range| (range.low.to_bits(), range.high.to_bits()));
             let method = (format!("{:?}", self.technique), frame.goal as u32);
-            Random::new(0, (&*frame.problem, Vec::from_iter(place), (method, layout))).word()
+            Random::new(0, (&*frame.problem, place.collect_vec(), (method, layout))).word()
         })
     }
 
     pub(super) fn zones(&self) -> Vec<Zone> {
-        self.search.iter().flat_map(|search| search.zones()).collect()
+        self.search.iter().flat_map(|search| search.zones()).collect_vec()
     }
 
     pub(super) fn resume(&mut self, zones: &[Zone]) {
@@ -270,7 +272,7 @@ impl Exploration {
 impl Frame {
     fn project_faces<'f>(&self, faces: impl IntoIterator<Item = &'f Face>) -> Vec<Face> {
         let zone = |face: &Face| Zone::on(face, vec![Interval::ALL; face.len()]);
-        faces.into_iter().filter_map(|face| Some(self.project(&zone(face))?.face())).collect()
+        faces.into_iter().filter_map(|face| Some(self.project(&zone(face))?.face())).collect_vec()
     }
 }
 
@@ -281,8 +283,7 @@ fn root_in(
     control: &Control,
 ) -> Result<Option<Arc<dyn IsolatedRoot>>> {
     control.check()?;
-    let (face, guess) =
-        (zone.face(), Vec::from_iter(zone.ranges.iter().map(|range| range.middle())));
+    let (face, guess) = (zone.face(), zone.ranges.iter().map(|range| range.middle()).collect_vec());
     if !zone.ranges.iter().all(|range| range.is_bounded()) {
         return Ok(None);
     }

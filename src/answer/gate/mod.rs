@@ -11,6 +11,7 @@ pub(crate) use judge::{Accepted, Claim, Judge, meets};
 pub(crate) use proof::{Duty, Evidence, Proof};
 
 use super::{Piece, Solution, Solutions};
+use crate::collecting::Collect;
 use crate::{Error, Real, Side};
 
 /// Faces named by the side of each variable, where `None` stands for any side.
@@ -58,7 +59,9 @@ impl Solutions {
         ending: Ending,
     ) -> Self {
         let mut set = Self {
-            points: points.map(|(point, is_isolated)| point.into_solution(is_isolated)).collect(),
+            points: points
+                .map(|(point, is_isolated)| point.into_solution(is_isolated))
+                .collect_vec(),
             pieces,
             is_probable: proof.is_probable(),
             arguments: proof.arguments(),

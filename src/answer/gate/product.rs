@@ -3,6 +3,7 @@
 use super::Observed;
 use crate::answer::Motion;
 use crate::answer::{Piece, Solution, Solutions};
+use crate::collecting::Collect;
 use crate::problem::{Block, Goal};
 use crate::real::sort;
 use crate::sorting::Arrange;
@@ -74,7 +75,7 @@ impl Observed {
             block.variables.iter().enumerate().for_each(|(place, &i)| places[i] = (k, place));
         }
         for (count, choice) in
-            choices(parts.iter().map(|part| part.solutions.points.len()).collect()).enumerate()
+            choices(parts.iter().map(|part| part.solutions.points.len()).collect_vec()).enumerate()
         {
             control.check_every(count)?;
             limits::COORDINATES.check((count + 1) * size)?;
@@ -83,15 +84,16 @@ impl Observed {
                 coordinates: places
                     .iter()
                     .map(|&(k, i)| chosen(k).coordinates[i].clone())
-                    .collect(),
-                values: places.iter().map(|&(k, i)| chosen(k).values[i].clone()).collect(),
-                sides: places.iter().map(|&(k, i)| chosen(k).sides[i]).collect(),
+                    .collect_vec(),
+                values: places.iter().map(|&(k, i)| chosen(k).values[i].clone()).collect_vec(),
+                sides: places.iter().map(|&(k, i)| chosen(k).sides[i]).collect_vec(),
                 is_isolated: (0..parts.len()).all(|k| chosen(k).is_isolated),
                 ..Solution::default()
             });
-            let mut values: Vec<_> =
-                parts.iter().zip(&choice).map(|(part, &j)| part.values[j].iter()).collect();
-            self.values.push(owners.iter().filter_map(|&k| values[k].next().cloned()).collect());
+            let mut values =
+                parts.iter().zip(&choice).map(|(part, &j)| part.values[j].iter()).collect_vec();
+            self.values
+                .push(owners.iter().filter_map(|&k| values[k].next().cloned()).collect_vec());
         }
         if parts.iter().any(|part| !part.solutions.pieces.is_empty()) {
             whole.pieces = product_of_pieces(blocks, parts, &places, goal, control)?;
@@ -99,8 +101,9 @@ impl Observed {
             whole.cleared = product_of_boxes(parts, &places);
         }
         let order = sort(&whole.points, |point| &point.coordinates, control)?;
-        whole.points = order.iter().map(|&(k, _)| std::mem::take(&mut whole.points[k])).collect();
-        self.values = order.iter().map(|&(k, _)| std::mem::take(&mut self.values[k])).collect();
+        whole.points =
+            order.iter().map(|&(k, _)| std::mem::take(&mut whole.points[k])).collect_vec();
+        self.values = order.iter().map(|&(k, _)| std::mem::take(&mut self.values[k])).collect_vec();
         Ok(())
     }
 }
@@ -152,9 +155,9 @@ fn product_of_pieces(
         }
         Ok(factors)
     });
-    let factors: Vec<Vec<Piece>> = factors.collect::<Result<_>>()?;
+    let factors: Vec<Vec<Piece>> = factors.try_collect_vec()?;
     let mut pieces = Vec::new();
-    for choice in choices(factors.iter().map(Vec::len).collect()) {
+    for choice in choices(factors.iter().map(Vec::len).collect_vec()) {
         control.check()?;
         limits::COORDINATES.check(pieces.len() * places.len())?;
         let chosen = || blocks.iter().zip(factors.iter().zip(&choice).map(|(list, &j)| &list[j]));
@@ -163,10 +166,10 @@ fn product_of_pieces(
                 .flat_map(|(block, piece)| {
                     list(piece).iter().map(|p| p.renamed(|i| block.variables[i]))
                 })
-                .collect()
+                .collect_vec()
         };
         let mut piece = Piece::stated(
-            places.iter().map(|&(k, i)| factors[k][choice[k]].sides[i]).collect(),
+            places.iter().map(|&(k, i)| factors[k][choice[k]].sides[i]).collect_vec(),
             [embedded(Piece::equations), embedded(Piece::inequalities), embedded(Piece::positive)],
             chosen().map(|(_, piece)| piece.dimension).sum(),
             chosen().any(|(_, piece)| piece.is_least_norm),

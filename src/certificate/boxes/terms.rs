@@ -1,6 +1,7 @@
 //! Narrows a cell by one fact at a time, with termwise enclosures.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::cell::{Cell, End, Part, end, on_grid, permitted};
 use super::reason::{Reason, Shaving};
@@ -9,7 +10,7 @@ use crate::certificate::step::Enclosure;
 use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::order::Monomial;
-use crate::{Control, Result, Side};
+use crate::{Control, Polynomial, Result, Side};
 
 /// A range is cut at one of this many places.
 const PLACES: u32 = 256;
@@ -42,17 +43,21 @@ struct Fact {
 impl Terms {
     pub fn new(node: &Node) -> Self {
         let mut users = vec![Vec::new(); node.ranges.len()];
-        let fact = |(k, polynomial): (usize, &std::sync::Arc<crate::Polynomial>)| {
+        let fact = |(k, polynomial): (usize, &Arc<Polynomial>)| {
             let terms =
                 Vec::from_iter(polynomial.terms().map(|(m, c)| (m.clone(), Interval::of(c))));
-            let mut holders = std::collections::BTreeMap::from_iter(
-                (k < node.pairs.len()).then_some((k, Vec::new())),
-            );
-            for (place, (monomial, _)) in terms.iter().enumerate() {
-                monomial.powers().for_each(|(i, _)| holders.entry(i).or_default().push(place));
+            let mut variables = polynomial.occurring();
+            if let (Err(place), true) = (variables.binary_search(&k), k < node.pairs.len()) {
+                variables.insert(place, k);
             }
-            holders.keys().for_each(|&i| users[i].push(k));
-            Fact { terms, holders: holders.into_iter().collect_vec() }
+            let mut holders = variables.iter().map(|&i| (i, Vec::new())).collect_vec();
+            for (place, (monomial, _)) in terms.iter().enumerate() {
+                for (i, _) in monomial.powers() {
+                    holders[variables.partition_point(|&j| j < i)].1.push(place);
+                }
+            }
+            variables.iter().for_each(|&i| users[i].push(k));
+            Fact { terms, holders }
         };
         let facts = node.facts.iter().enumerate().map(fact).collect();
         let is_signed =

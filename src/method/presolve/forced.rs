@@ -7,6 +7,7 @@ use malachite::base::num::arithmetic::traits::{CheckedRoot, Height};
 use malachite::base::num::basic::traits::Zero;
 
 use super::Reduced;
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::order::Monomial;
 use crate::problem::{Problem, Selection};
@@ -46,7 +47,7 @@ pub(crate) fn fix_forced(problem: &Problem, control: &Control) -> Result<Forced>
     let mut fixer = Fixer {
         problem,
         values: vec![None; problem.size()],
-        ranges: problem.bounds.iter().map(Interval::of_bounds).collect(),
+        ranges: problem.bounds.iter().map(Interval::of_bounds).collect_vec(),
         selection: problem.selection.clone(),
         degree: problem.functions.iter().map(Polynomial::degree).max().unwrap_or(0).into(),
     };
@@ -82,9 +83,9 @@ impl Reduced {
         };
         Self::new(
             problem,
-            &Vec::from_iter(problem.functions.iter().map(put_in)),
+            &problem.functions.iter().map(put_in).collect_vec(),
             &selection.map(put_in),
-            values.iter().zip(&problem.bounds).map(image).collect(),
+            values.iter().zip(&problem.bounds).map(image).collect_vec(),
         )
     }
 }

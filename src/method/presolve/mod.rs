@@ -11,6 +11,7 @@ use super::Zone;
 use crate::Real;
 use crate::answer::Motion;
 use crate::answer::{Piece, Sample};
+use crate::collecting::Collect;
 use crate::expr::Helper;
 use crate::interval::Interval;
 use crate::problem::{Face, Problem, Selection, SideSet};
@@ -41,20 +42,20 @@ impl Reduced {
         selection: &Selection,
         images: Vec<Option<(Polynomial, Side)>>,
     ) -> Self {
-        let kept: Vec<_> = (0..images.len()).filter(|&i| images[i].is_none()).collect();
+        let kept = (0..images.len()).filter(|&i| images[i].is_none()).collect_vec();
         let renamed = |p: &Polynomial| p.renamed(|i| kept.partition_point(|&other| other < i));
 
         let mut problem = Problem {
             names: original.names_of(&kept),
-            functions: kept.iter().map(|&i| renamed(&functions[i])).collect(),
-            bounds: kept.iter().map(|&i| original.bounds[i].clone()).collect(),
+            functions: kept.iter().map(|&i| renamed(&functions[i])).collect_vec(),
+            bounds: kept.iter().map(|&i| original.bounds[i].clone()).collect_vec(),
             selection: selection.map(renamed),
             elementary: original.elementary_of(&kept),
             helpers: kept.iter().filter(|&&i| i >= original.shown()).count(),
             start: original
                 .start
                 .as_ref()
-                .map(|start| kept.iter().filter_map(|&i| start.get(i).copied()).collect()),
+                .map(|start| kept.iter().filter_map(|&i| start.get(i).copied()).collect_vec()),
             ..Problem::default()
         };
         let images = images
@@ -70,7 +71,7 @@ impl Reduced {
                 .filter_map(|i| original.definitions.get(i.checked_sub(original.shown())?));
             let carried =
                 helpers.map(|old| Helper { argument: old.argument.after(&images), ..old.clone() });
-            problem.adopt(carried.collect());
+            problem.adopt(carried.collect_vec());
         }
         Self { problem: Arc::new(problem), kept, images, sides }
     }
@@ -78,7 +79,7 @@ impl Reduced {
     /// The same variables, of which each shown one takes the function that `pairing` names.
     pub fn pairing(problem: &Problem, pairing: &[usize]) -> Self {
         let order = pairing.iter().copied().chain(problem.shown()..problem.size());
-        let functions = Vec::from_iter(order.map(|k| problem.functions[k].clone()));
+        let functions = order.map(|k| problem.functions[k].clone()).collect_vec();
         Self::new(problem, &functions, &problem.selection, vec![None; problem.size()])
     }
 
@@ -95,7 +96,7 @@ impl Reduced {
 
     /// About the first `count` variables of the other problem, if their images hold only those of `point`.
     pub fn restore_doubles(&self, point: &[f64], count: usize) -> Vec<f64> {
-        self.images[..count].iter().map(|image| image.at(point)).collect()
+        self.images[..count].iter().map(|image| image.at(point)).collect_vec()
     }
 
     /// A function of the other problem's variables, in these.
@@ -112,7 +113,7 @@ impl Reduced {
         };
         Zone {
             sides: self.spread(&zone.sides, SideSet::only),
-            ranges: self.images.iter().map(range).collect(),
+            ranges: self.images.iter().map(range).collect_vec(),
             ..zone
         }
     }
@@ -130,7 +131,7 @@ impl Reduced {
 
     /// What is said of each kept variable, with `gone` of the side of each other one.
     pub fn spread<T: Clone>(&self, entries: &[T], gone: impl Fn(Side) -> T) -> Vec<T> {
-        let mut whole: Vec<_> = self.sides.iter().copied().map(gone).collect();
+        let mut whole = self.sides.iter().copied().map(gone).collect_vec();
         self.kept.iter().zip(entries).for_each(|(&i, entry)| whole[i] = entry.clone());
         whole
     }
@@ -143,16 +144,21 @@ impl Reduced {
             restored(&image.specialize(|k| self.problem.bounds[k].value(piece.sides[k])))
         };
         let gone = self.gone().filter(|&i| sides[i] == Side::Inside);
-        let definitions: Vec<_> = gone
+        let definitions = gone
             .map(|i| (Polynomial::variable(i) - on_face(&self.images[i])).monic().primitive())
-            .collect();
+            .collect_vec();
         let mut conditions = [piece.equations(), piece.inequalities(), piece.positive()]
-            .map(|list| list.iter().map(restored).collect::<Vec<_>>());
-        let strata =
-            piece.strata.iter().map(|stratum| stratum.embedded(&self.kept, &definitions)).collect();
+            .map(|list| list.iter().map(restored).collect_vec());
+        let strata = piece
+            .strata
+            .iter()
+            .map(|stratum| stratum.embedded(&self.kept, &definitions))
+            .collect_vec();
         conditions[0].extend(definitions);
         let restore = |motion: &Motion| {
-            Arc::new(Motion(self.images.iter().map(|image| motion.change(image, point)).collect()))
+            Arc::new(Motion(
+                self.images.iter().map(|image| motion.change(image, point)).collect_vec(),
+            ))
         };
         Piece {
             strata,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::Polynomial;
+use crate::collecting::Collect;
 use crate::matrix::strong_components;
 use crate::problem::{Block, Problem};
 
@@ -20,7 +21,7 @@ pub(crate) fn closed_part(problem: &Problem) -> Option<Block> {
     if problem.size() > MAX_PROBLEM {
         return None;
     }
-    let links: Vec<_> = problem.functions.iter().map(Polynomial::occurring).collect();
+    let links = problem.functions.iter().map(Polynomial::occurring).collect_vec();
     let is_closed =
         |part: &Vec<usize>| part.iter().flat_map(|&i| &links[i]).all(|j| part.contains(j));
     let small = strong_components(&links)
@@ -35,8 +36,8 @@ pub(crate) fn closed_part(problem: &Problem) -> Option<Block> {
             .map(|&i| {
                 problem.functions[i].renamed(|j| variables.partition_point(|&other| other < j))
             })
-            .collect(),
-        bounds: variables.iter().map(|&i| problem.bounds[i].clone()).collect(),
+            .collect_vec(),
+        bounds: variables.iter().map(|&i| problem.bounds[i].clone()).collect_vec(),
         ..Problem::default()
     };
     Some(Block { variables, problem: Arc::new(part) })

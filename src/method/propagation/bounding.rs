@@ -11,6 +11,7 @@ use super::explore::{GOOD_GAIN, PlacedCell};
 use super::infinity::confine;
 use super::network::Propagator;
 use super::relaxation::Relaxation;
+use crate::collecting::Collect;
 use crate::interval::Interval;
 use crate::method::local::Improver;
 use crate::method::{Floors, Harvest, Pace, Search, Zone};
@@ -382,7 +383,7 @@ impl Search for BoundingSearch {
                 .iter()
                 .filter(|(_, known)| !known.1)
                 .map(|(face, _)| face.clone())
-                .collect(),
+                .collect_vec(),
             unproved: self.improver.unproved.clone().map(|unproved| unproved.1),
         })
     }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use super::cell::SparseCell;
 use super::logarithms::PowerSums;
 use super::part::{Part, SumOfParts};
+use crate::collecting::Collect;
 use crate::interval::{ElementaryRow, Interval};
 use crate::method::propagation::cell::permitted_values;
 use crate::problem::SideSet;
@@ -48,7 +49,7 @@ impl Network {
         bounds: Vec<[Interval; 2]>,
         control: &Control,
     ) -> Result<Self> {
-        let mut users: Vec<_> = (0..bounds.len()).map(|i| vec![i]).collect();
+        let mut users = (0..bounds.len()).map(|i| vec![i]).collect_vec();
         let mut functions = Vec::new();
         for (row, polynomial) in polynomials.iter().enumerate() {
             control.check_every(row)?;

@@ -8,6 +8,7 @@ use super::infinity::confine;
 use super::ledger::SparseLedger;
 use super::logarithms::{PowerSums, has_real_powers};
 use super::network::{Network, Propagator};
+use crate::collecting::Collect;
 use crate::interval::{ElementaryRow, Interval, System};
 use crate::method::accounts::Accounts;
 use crate::method::{Harvest, Pace, Search, Zone};
@@ -43,7 +44,7 @@ impl SparseSearch {
             .values()
             .filter(|row| row.function.needs_sign())
             .map(|row| row.argument.clone());
-        let rows = paired.chain(selection.relaxed()).chain(domains).collect();
+        let rows = paired.chain(selection.relaxed()).chain(domains).collect_vec();
         let system = Arc::new(System::with(rows, bounds[..].into(), elementary));
         let ends = |i: usize| {
             [Side::Lower, Side::Upper].map(|side| system.bound(i, side).unwrap_or(Interval::ALL))

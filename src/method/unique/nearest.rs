@@ -112,7 +112,7 @@ impl LeastSquares<'_> {
             rest.push(spread(&self.polyhedron.slack(k)));
             add_slopes(&self.polyhedron.conditions[k].slope, -multiplier);
         }
-        summands.into_iter().map(|sum| sum.into_iter().sum()).chain(rest).collect()
+        summands.into_iter().map(|sum| sum.into_iter().sum()).chain(rest).collect_vec()
     }
 
     /// Solves them in doubles, with a multiplier for each of `all` the conditions.
@@ -125,7 +125,7 @@ impl LeastSquares<'_> {
             let value = polyhedron.rough(&offset.renamed(|j| j - unknowns + polyhedron.dimension));
             form - &offset + Rational::try_from(value).unwrap_or_default()
         };
-        let mut problem = Problem::new(equations.iter().map(rounded).collect());
+        let mut problem = Problem::new(equations.iter().map(rounded).collect_vec());
         problem.bounds[..self.first_multiplier()].fill(Bounds::free());
         let locator = Locator::new(&problem, &Arc::new(System::of(&problem)));
         (0..ATTEMPTS)

@@ -14,6 +14,7 @@ use malachite::Rational;
 use super::Hull;
 use crate::answer::Piece;
 use crate::answer::Sample;
+use crate::collecting::Collect;
 use crate::interval::{Interval, IsolatedRoot};
 use crate::matrix::largest;
 use crate::matrix::{Cone, Cuts, Echelon, Space};
@@ -71,7 +72,7 @@ impl<'a> OffsetPolyhedron<'a> {
         let (Hull { problem, solution, base, motion, .. }, parameters) = (hull, hull.parameters());
         let in_t =
             |form: &Polynomial| form.renamed(|i| parameters.partition_point(|&other| other < i));
-        let steps = Vec::from_iter(motion.0.iter().flatten().map(in_t));
+        let steps = motion.0.iter().flatten().map(in_t).collect_vec();
         let (mut conditions, mut offsets, sign) =
             (Vec::new(), Vec::new(), |side| if side == Side::Lower { 1 } else { -1 });
         for (i, range) in problem.bounds.iter().enumerate().filter(|(i, _)| !steps[*i].is_zero()) {
@@ -101,7 +102,7 @@ impl<'a> OffsetPolyhedron<'a> {
             .into_iter()
             .chain((0..problem.size()).map(Polynomial::variable))
             .map(symbol)
-            .collect();
+            .collect_vec();
         Self {
             hull,
             dimension: parameters.len(),
@@ -178,10 +179,10 @@ impl<'a> OffsetPolyhedron<'a> {
     /// A point of each smallest face, and the rays.
     fn generators(&self) -> Result<[Vec<Generator>; 2]> {
         let axis = |j: usize| Place {
-            t: (0..self.dimension).map(|k| Polynomial::constant(j == k)).collect(),
+            t: (0..self.dimension).map(|k| Polynomial::constant(j == k)).collect_vec(),
             is_point: j == self.dimension,
         };
-        let mut cone = Cone::whole(self, (0..=self.dimension).map(axis).collect());
+        let mut cone = Cone::whole(self, (0..=self.dimension).map(axis).collect_vec());
         for row in [None].into_iter().chain((0..self.conditions.len()).map(Some)) {
             cone.cut(&row, limits::VERTICES, self.hull.control)?;
         }
@@ -262,7 +263,7 @@ impl<'a> OffsetPolyhedron<'a> {
         let zero = Rational::default();
         let pinned =
             |entry: &Polynomial| entry.specialize(|j| (j < self.dimension).then_some(&zero));
-        Ok(self.solve(forms)?.iter().map(pinned).collect())
+        Ok(self.solve(forms)?.iter().map(pinned).collect_vec())
     }
 
     /// The point of least norm on the affine hull of a face.
@@ -342,7 +343,7 @@ impl<'a> OffsetPolyhedron<'a> {
     /// The mean of all the points of a face plus all its rays, which is in its relative interior.
     fn interior(&self, face: Set, points: &[Generator], rays: &[Generator]) -> Result<Sample> {
         let [points, rays] = [points, rays]
-            .map(|list| list.iter().filter(|own| own.tight & face == face).collect::<Vec<_>>());
+            .map(|list| list.iter().filter(|own| own.tight & face == face).collect_vec());
         let sum =
             |list: &[&Generator], j: usize| list.iter().map(|own| &own.t[j]).sum::<Polynomial>();
         let entry = |j| sum(&points, j) * Rational::from_unsigneds(1, points.len()) + sum(&rays, j);
@@ -350,7 +351,7 @@ impl<'a> OffsetPolyhedron<'a> {
         let hull = self.solve(self.members(tight).map(|k| self.conditions[k].slope.clone()))?;
         let dimension = (0..self.dimension).filter(|&j| hull[j] == Polynomial::variable(j)).count();
         Ok(self.sample(
-            &Vec::from_iter((0..self.dimension).map(entry)),
+            &(0..self.dimension).map(entry).collect_vec(),
             self.members(tight),
             dimension,
         ))
@@ -394,7 +395,7 @@ impl Space for OffsetPolyhedron<'_> {
     }
 
     fn negated(&self, line: &Place) -> Place {
-        Place { t: line.t.iter().map(|entry| -entry).collect(), ..*line }
+        Place { t: line.t.iter().map(|entry| -entry).collect_vec(), ..*line }
     }
 
     fn crossing(&self, row: &Option<usize>, [a, b]: [&Place; 2], tight: &Cuts) -> Result<Place> {
@@ -407,7 +408,7 @@ impl Space for OffsetPolyhedron<'_> {
         } else {
             let length =
                 self.value(k, from) * (Rational::from(1) / self.value(k, along).constant_term());
-            from.t.iter().zip(&along.t).map(|(x, step)| x - step * &length).collect()
+            from.t.iter().zip(&along.t).map(|(x, step)| x - step * &length).collect_vec()
         };
         Ok(Place { t, is_point: from.is_point })
     }
@@ -415,7 +416,7 @@ impl Space for OffsetPolyhedron<'_> {
 
 /// Of the conditions in `among`, each set that is all that some points and rays have in common.
 fn faces(points: &[Generator], rays: &[Generator], among: Set) -> Result<BTreeSet<Set>> {
-    let mut pending: Vec<_> = points.iter().map(|point| point.tight & among).collect();
+    let mut pending = points.iter().map(|point| point.tight & among).collect_vec();
     let mut seen = BTreeSet::new();
     while let Some(face) = pending.pop() {
         if seen.insert(face) {

@@ -14,6 +14,8 @@ use malachite::integer_polynomial::IntegerPolynomial;
 
 use self::small::{SmallField, SmallPolynomial};
 use super::{Univariate, integer};
+use crate::collecting::Collect;
+use crate::sorting::Arrange;
 use crate::{Control, Error, Result};
 
 /// The primes whose patterns of degrees are compared, and those for a polynomial that is plainly far from irreducible at each.
@@ -54,13 +56,13 @@ impl Univariate {
             factors.extend(found.into_iter().map(|factor| (factor, multiplicity)));
             distinct = repeated;
         }
-        factors.sort_by(|a, b| {
+        factors.arrange_by(|a, b| {
             (a.0.len(), a.0.coefficients_asc()).cmp(&(b.0.len(), b.0.coefficients_asc()))
         });
         Ok(factors
             .into_iter()
             .map(|(factor, multiplicity)| (Self::integral(factor), multiplicity))
-            .collect())
+            .collect_vec())
     }
 }
 
@@ -88,7 +90,7 @@ pub(crate) fn irreducible_factors(
         return by_lifting(whole, control);
     };
     // For g(t^step), the factors of g cut it into parts that have far fewer modular factors each.
-    let g = whole.coefficients_asc().iter().step_by(step).cloned().collect();
+    let g = whole.coefficients_asc().iter().step_by(step).cloned().collect_vec();
     let mut factors = Vec::new();
     for part in irreducible_factors(&IntegerPolynomial::from_coefficients_asc(g), control)? {
         let mut spread = vec![Integer::from(0); integer::degree(&part) * step + 1];

@@ -7,6 +7,7 @@ use malachite::base::num::arithmetic::traits::Reciprocal;
 
 use super::PairBounds;
 use super::segments::{Constraint, NlModel};
+use crate::collecting::Collect;
 use crate::expr::{Budget, Graph, Refusal, Sharing};
 use crate::problem::{Entry, Matching, Origin, Problem, Relation, Selection};
 use crate::text::quote;
@@ -53,14 +54,15 @@ pub(super) fn problem(
             .map(|lower| body - lower)
             .into_iter()
             .chain(range.upper().map(|upper| upper - body));
-        sides.filter_map(|g| Some((g, rows.get(place)?.clone()))).collect()
+        sides.filter_map(|g| Some((g, rows.get(place)?.clone()))).collect_vec()
     };
-    let conditions =
-        Vec::from_iter(constraints.iter().enumerate().take(rows.len()).flat_map(named));
+    let conditions = constraints.iter().enumerate().take(rows.len()).flat_map(named).collect_vec();
     let has_node = |body: &Polynomial| body.variable_count() > graph.variables;
-    let bodies = Vec::from_iter(
-        constraints.iter().map(|constraint| &constraint.0).filter(|body| has_node(body)),
-    );
+    let bodies = constraints
+        .iter()
+        .map(|constraint| &constraint.0)
+        .filter(|body| has_node(body))
+        .collect_vec();
     let view = graph
         .view(&bodies, Sharing::None)
         .or_else(|_| graph.view(&bodies, Sharing::WhereItPays))?;
@@ -125,8 +127,7 @@ impl Pairing {
                 continue;
             };
             let Some(equation) = &self.equations[k] else { continue };
-            let terms: Vec<_> =
-                equation.view().terms().filter(|term| term.0.exponent(v) > 0).collect();
+            let terms = equation.view().terms().filter(|term| term.0.exponent(v) > 0).collect_vec();
             if let [(monomial, slope)] = terms[..]
                 && monomial.degree() == 1
             {
@@ -154,15 +155,15 @@ impl Pairing {
         let rows = self.functions.iter().chain(&self.equations).map(|row| {
             row.as_ref().map_or_else(Vec::new, |row| Entry::all_of(row.view(), count, &[]))
         });
-        let mut matching = Matching::new(rows.collect(), count);
-        let mut is_paired = Vec::from_iter(self.functions.iter().map(Option::is_some));
+        let mut matching = Matching::new(rows.collect_vec(), count);
+        let mut is_paired = self.functions.iter().map(Option::is_some).collect_vec();
         self.stand_ins.iter().for_each(|&v| is_paired[v] = false);
         (0..count).filter(|&v| is_paired[v]).for_each(|v| matching.pair(v, v));
         let left = (0..self.equations.len()).filter(|&k| self.equations[k].is_some());
         let (free, bounded): (Vec<_>, Vec<_>) = (0..count)
             .filter(|&v| self.is_open(v))
             .partition(|&v| self.bounds[v] == Bounds::free());
-        matching.open(&Vec::from_iter(left.map(|k| count + k)), &free);
+        matching.open(&left.map(|k| count + k).collect_vec(), &free);
         matching.by_mirror_images(false);
         matching.open(&[], &bounded);
         for (k, variable) in matching.finish().into_iter().skip(count).enumerate() {
@@ -171,12 +172,15 @@ impl Pairing {
     }
 
     fn origin(&self, names: &[String], rows: &[String]) -> Origin {
-        let mut added = Vec::from_iter(
-            self.stand_ins.iter().copied().filter(|&v| names[v].ends_with(PYOMO_ENDING)),
-        );
+        let mut added = self
+            .stand_ins
+            .iter()
+            .copied()
+            .filter(|&v| names[v].ends_with(PYOMO_ENDING))
+            .collect_vec();
         added.sort_unstable();
         let spare =
-            Vec::from_iter((0..names.len()).filter(|&v| self.is_open(v)).map(|v| quote(&names[v])));
+            (0..names.len()).filter(|&v| self.is_open(v)).map(|v| quote(&names[v])).collect_vec();
         let more =
             spare.len().checked_sub(SPARE_NAMED + 1).map(|more| format!(" and {} more", more + 1));
         let listed = spare[..spare.len().min(SPARE_NAMED)].join(", ") + &more.unwrap_or_default();
@@ -187,7 +191,7 @@ impl Pairing {
             .functions
             .iter()
             .map(|function| rows.get(function.as_ref()?.place).cloned())
-            .collect();
+            .collect_vec();
         Origin {
             rows,
             added,
@@ -207,7 +211,7 @@ impl Pairing {
         let Self { bounds, functions, equations, mut selection, .. } = self;
         equations.into_iter().flatten().for_each(|h| selection.require(h.written, Relation::Equal));
         let functions =
-            functions.into_iter().map(|f| f.map(|f| f.written).unwrap_or_default()).collect();
+            functions.into_iter().map(|f| f.map(|f| f.written).unwrap_or_default()).collect_vec();
         Problem { bounds, functions, selection, ..Problem::default() }
     }
 
