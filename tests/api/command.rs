@@ -167,7 +167,10 @@ fn an_undecided_answer_says_where_it_is_complete() {
     let count = (high / std::f64::consts::PI).floor() - (low / std::f64::consts::PI).floor();
     assert!(code == 4 && count > 1.0, "{out}");
     assert_eq!(listed.filter(|x| (low..=high).contains(x)).count(), count as usize);
-    assert!(run("solve -", problem).1.contains("\nNo other solution (proved) where\n"));
+    // The text is cut short, so it counts the points that the box may hold.
+    let all = answer["solutions"].as_array().unwrap().len();
+    let sentence = format!("\nNo solution but these {all} (proved) where\n");
+    assert!(run("solve -", problem).1.contains(&sentence));
 }
 
 #[test]
