@@ -1,5 +1,6 @@
 //! A problem as a certificate states it: its text, and the pairs and conditions that a checker reads from that.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::listed::Listed;
@@ -7,8 +8,8 @@ use super::node::Node;
 use super::ranges::Cut;
 use crate::collecting::Collect;
 use crate::expr::Operation;
-use crate::problem::{Demand, Problem, Relation, Sense};
-use crate::{Bounds, Control, Polynomial, Result, Side, Solutions};
+use crate::problem::{Demand, Payoffs, Problem, Relation, Sense};
+use crate::{Bounds, Control, Polynomial, Real, Result, Side, Solutions};
 
 /// Words that would make a line of the text ambiguous as the names of variables.
 const KEYWORDS: [&str; 8] = ["let", "where", "minimize", "maximize", "max", "inf", "in", "free"];
@@ -19,6 +20,8 @@ pub(super) struct Stated {
     pub names: Vec<String>,
     /// The objective or its negative, whichever is to be least.
     pub cost: Polynomial,
+    /// A game is stated with one more variable for each player's payoff.
+    game: Option<Arc<Payoffs>>,
     functions: Vec<Polynomial>,
     bounds: Arc<[Bounds]>,
     /// The helpers that are roots, and so never negative.
@@ -29,8 +32,17 @@ pub(super) struct Stated {
 impl Stated {
     /// Of a problem with no elementary function.
     pub fn new(problem: &Problem) -> Self {
-        let (mut problem, shown) = (problem.spelled_out().into_owned(), problem.shown());
-        if !problem.names[..shown].iter().all(|name| is_plain(name)) {
+        let (game, own) = (problem.game.clone(), problem.shown());
+        let mut problem = game.as_ref().map_or_else(
+            || problem.clone(),
+            |game| {
+                let payoffs = (1..=game.players.len()).map(|player| format!("payoff{player}"));
+                let names = problem.names.iter().cloned().chain(payoffs).collect_vec();
+                Problem { names, ..game.with_free_payoffs() }
+            },
+        );
+        let (shown, mut seen) = (problem.shown(), HashSet::new());
+        if !problem.names[..shown].iter().all(|name| is_plain(name) && seen.insert(name.clone())) {
             problem.names.iter_mut().zip(1..).for_each(|(name, k)| *name = format!("x{k}"));
         }
         // The cost is no variable here, since it would add roots at infinity.
@@ -66,9 +78,10 @@ impl Stated {
             .chain(problem.stated_nonnegative().map(|g| (g.clone(), Demand::Weak)))
             .chain(problem.selection.positive.iter().map(|g| (g.clone(), Demand::Strict)))
             .collect_vec();
-        problem.names.truncate(shown);
+        problem.names.truncate(own);
         Self {
             text,
+            game,
             cost: cost.unwrap_or_default(),
             names: problem.names,
             functions: problem.functions,
@@ -105,14 +118,14 @@ impl Stated {
             let sides = parts().flat_map(|part| &part.sides).zip(self.bounds.iter());
             let sides = sides
                 .map(|(&side, pair)| if pair.value(side).is_some() { side } else { Side::Inside });
-            Listed::new(
-                parts()
-                    .flat_map(|part| part.coordinates.clone())
-                    .take(self.bounds.len())
-                    .collect_vec(),
-                sides.collect_vec(),
-                control,
-            )
+            let mut sides = sides.collect_vec();
+            let mut coordinates = parts().flat_map(|part| part.coordinates.clone()).collect_vec();
+            let payoffs = self.game.iter().flat_map(|game| game.expected(&sides));
+            let payoffs = payoffs.map(|payoff| Real::evaluate(&payoff, &coordinates)).collect_vec();
+            coordinates.extend(payoffs);
+            coordinates.truncate(self.bounds.len());
+            sides.resize(self.bounds.len(), Side::Inside);
+            Listed::new(coordinates, sides, control)
         };
         (0..solutions.points.len()).map(whole).try_collect_vec()
     }

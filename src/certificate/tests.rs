@@ -169,3 +169,16 @@ fn a_refuted_relation_holds_at_no_point_of_the_box() {
     }
     assert!(ties > 50, "open ends decided only {ties}");
 }
+
+#[test]
+fn a_game_is_stated_with_its_payoffs_and_proved_whole() {
+    let coordination = "NFG 1 R \"\" { \"a\" \"b\" } { 2 2 }\n2 1 0 0 0 0 1 2";
+    let irrational = "NFG 1 R \"\" { \"a\" \"b\" \"c\" } { 2 2 2 }
+        3 0 2 0 1 0 0 2 0 1 0 0 1 0 0 0 3 0 0 1 0 2 0 3";
+    for text in [coordination, irrational] {
+        let equilibria = crate::model::Game::from_bytes(text.as_bytes()).unwrap().equilibria();
+        let certificate = certified(equilibria.solutions());
+        assert!(certificate.is_whole(), "{text}: {certificate:?}");
+        assert!(certificate.problem.contains("payoff2 free: "), "{}", certificate.problem);
+    }
+}

@@ -38,6 +38,7 @@ impl Problem {
     }
 
     /// With the functions of a game written out.
+    #[cfg(feature = "serde")]
     pub fn spelled_out(&self) -> std::borrow::Cow<'_, Self> {
         use std::borrow::Cow;
 

@@ -105,6 +105,10 @@ class Answers(Case):
                 answer, document = solve(source)
                 self.matches(answer, self.whole(document))
 
+    def test_a_game(self):
+        answer, document = solve('NFG 1 R "" { "a" "b" } { 2 2 }\n2 1 0 0 0 0 1 2')
+        self.assertEqual((len(answer["solutions"]), len(self.whole(document).points)), (3, 3))
+
     def test_one_solution(self):
         answer, document = solve(VARIED[0], "--any")
         self.assertEqual(document["claim"], {"kind": "some"})
