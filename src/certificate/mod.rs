@@ -94,7 +94,7 @@ impl Optimum {
     /// ```
     /// use polycp::{Control, Pcp};
     ///
-    /// let optimum = "x: x^2 - 3*x + 2; maximize x".parse::<Pcp>()?.optimum()?;
+    /// let optimum = "x: x^2 - 3*x + 2; maximize x".parse::<Pcp>()?.gap(0.0).optimum()?;
     /// let certificate = optimum.certificate(&Control::new())?;
     /// assert!(certificate.is_whole());
     /// assert!(certificate.to_string().contains(r#""lower": "2", "upper": "2""#));
